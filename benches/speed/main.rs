@@ -1,0 +1,147 @@
+//! Times widths on one core, with the parameters changing on every call.
+//!
+//! Set `YARDSTICK` to a command that prints the unit Y in nanoseconds, and times are also given in Y.
+
+mod baseline;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use cascade::prelude::*;
+
+/// Nanoseconds for one call, in the best of several rounds. `call` gets a factor near 1 that changes every time.
+fn time(mut call: impl FnMut(f64) -> f64) -> f64 {
+    let round = |_| {
+        let (start, mut calls, mut batch) = (Instant::now(), 0u32, 1);
+        while start.elapsed() < Duration::from_millis(20) {
+            for _ in 0..batch {
+                calls += 1;
+                black_box(call(black_box(1.0 + f64::from(calls % 1000) * 1e-8)));
+            }
+            batch = (2 * batch).min(256);
+        }
+        start.elapsed().as_nanos() as f64 / f64::from(calls)
+    };
+    (0..5).map(round).fold(f64::INFINITY, f64::min)
+}
+
+fn nudged(mut p: sm::Params, factor: f64) -> sm::Params {
+    (p.m_h, p.m_t, p.m_z) = (p.m_h * factor, p.m_t * factor, p.m_z / factor);
+    p
+}
+
+fn time_width(decay: impl Decay<Params = sm::Params>, p: sm::Params, options: &Options) -> f64 {
+    time(|factor| decay.width_with(&nudged(p, factor), options).expect("the benchmark's points are regular").value)
+}
+
+/// The geometric mean over Higgs masses below, at and above the thresholds.
+fn over_masses(p: sm::Params, mut timer: impl FnMut(sm::Params) -> f64) -> f64 {
+    let masses = [60.0, 100.0, 125.2, 160.0, 182.376, 200.0, 1000.0];
+    (masses.map(|m_h| timer(at(p, m_h)).ln()).iter().sum::<f64>() / masses.len() as f64).exp()
+}
+
+fn at(mut p: sm::Params, m_h: f64) -> sm::Params {
+    p.m_h = m_h;
+    p
+}
+
+struct Report {
+    yardstick: Option<f64>,
+}
+
+impl Report {
+    fn new() -> Report {
+        let run = |command| std::process::Command::new(command).output().expect("YARDSTICK must name a command").stdout;
+        let number = |output: Vec<u8>| String::from_utf8_lossy(&output).trim().parse().expect("YARDSTICK must print a number");
+        let yardstick = std::env::var_os("YARDSTICK").map(run).map(number);
+        yardstick.inspect(|y| println!("Y = {y} ns"));
+        Report { yardstick }
+    }
+
+    fn row(&self, label: &str, nanoseconds: f64) -> f64 {
+        let in_units = self.yardstick.map_or(String::new(), |y| format!("{:>12.2} Y", nanoseconds / y));
+        println!("{label:<58}{:>12.2} µs{in_units}", nanoseconds / 1e3);
+        nanoseconds
+    }
+
+    /// A row for each path. Returns the time of the SIMD one.
+    fn paths(&self, label: &str, tolerance: f64, mut timer: impl FnMut(&Options) -> f64) -> f64 {
+        let options = Options::default().tolerance(tolerance);
+        let simd = self.row(&format!("{label}, {tolerance:e}"), timer(&options));
+        self.row("    scalar path", timer(&options.simd(false)));
+        simd
+    }
+}
+
+fn chains(report: &Report, p: sm::Params) {
+    let eemm = cascade! { H -> Z* Z*, Z* -> e+ e-, Z* -> mu+ mu- where m_e = 0, m_mu = 0 };
+    report.paths("H -> e e mu mu at 125.2", 1e-6, |options| time_width(eemm, p, options));
+    let ours = report.paths("H -> e e mu mu, mean over m_h", 1e-6, |options| over_masses(p, |p| time_width(eemm, p, options)));
+    let expected = eemm.width(&p).expect("the default point is regular").value;
+    assert!((baseline::four_leptons(&p, 1e-6) / expected - 1.0).abs() < 1e-6, "the baseline computes another width");
+    let theirs = over_masses(p, |p| time(|factor| baseline::four_leptons(&nudged(p, factor), 1e-6)));
+    report.row(&format!("    nested Gauss-Kronrod: {:.0} times as long", theirs / ours), theirs);
+
+    let llll = cascade! { H -> Z* Z*, Z* -> l l };
+    report.paths("H -> l l l l, massive, mean over m_h", 1e-6, |options| over_masses(p, |p| time_width(llll, p, options)));
+    report.row("    at the default tolerance", over_masses(p, |p| time_width(llll, p, &Options::default())));
+    let top = cascade! { t -> b W+*, W+* -> e+ ve where m_e = 0 };
+    report.paths("t -> b e ve", 1e-6, |options| time_width(top, p, options));
+    report.row("H -> b b~", time_width(cascade! { H -> b b~ }, p, &Options::default()));
+
+    let mut massless = at(p, 330.0);
+    (massless.m_e, massless.m_mu) = (0.0, 0.0);
+    let six = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ };
+    report.paths("six bodies, m_h = 330", 1e-6, |options| time_width(six, massless, options));
+    let seven = cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
+    report.paths("seven bodies, narrow tau and muon", 1e-6, |options| time_width(seven, p, options));
+
+    let options = Options::default().tolerance(1e-6);
+    macro_rules! gradient {
+        ($label:literal, $decay:ident, $p:ident, $names:expr) => {
+            let gradient = time(|factor| $decay.gradient_with(&nudged($p, factor), &$names, &options).expect("the point is regular").width.value);
+            report.row(&format!("{} with 4 derivatives: {:.1} values", $label, gradient / time_width($decay, $p, &options)), gradient);
+        };
+    }
+    gradient!("e e mu mu", eemm, p, ["m_h", "m_z", "width_z", "g_f"]);
+    gradient!("l l l l", llll, p, ["m_h", "m_z", "width_z", "g_f"]);
+    gradient!("t -> b e ve", top, p, ["m_t", "m_w", "width_w", "m_b"]);
+    gradient!("six bodies", six, massless, ["m_h", "m_t", "width_t", "m_w"]);
+
+    let points: Vec<_> = (0..20_000).map(|i| at(p, 100.0 + f64::from(i) * 0.005)).collect();
+    let single = time(|_| points.iter().filter(|p| eemm.width_with(p, &options).is_ok()).count() as f64);
+    let batch = time(|_| eemm.widths(&points, &options).len() as f64);
+    report.row(&format!("a point of a batch: {:.2} times as fast", single / batch), batch / points.len() as f64);
+}
+
+/// A ladder of fermion and vector lines, one rung longer each time.
+fn depth(report: &Report, p: sm::Params) {
+    let options = Options::default().tolerance(1e-6);
+    macro_rules! ladders {
+        ($($bodies:literal: { $($process:tt)* })*) => {$(
+            report.row(concat!("ladder of ", $bodies, " bodies"), time_width(cascade! { $($process)* where m_b = 0, m_e = 0 }, p, &options));
+        )*};
+    }
+    ladders! {
+        3: { t -> b W+*, W+* -> e+ ve }
+        4: { t -> b W+*, W+* -> t* b~, t* -> b W+ }
+        5: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> e+ ve }
+        6: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+ }
+        7: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> e+ ve }
+        8: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+ }
+        9: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*,
+            W+* -> e+ ve }
+        10: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*,
+            W+* -> t* b~, t* -> b W+ }
+        11: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*,
+            W+* -> t* b~, t* -> b W+*, W+* -> e+ ve }
+        12: { t -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+*,
+            W+* -> t* b~, t* -> b W+*, W+* -> t* b~, t* -> b W+ }
+    }
+}
+
+fn main() {
+    let (report, p) = (Report::new(), sm::Params::default());
+    chains(&report, p);
+    depth(&report, p);
+}

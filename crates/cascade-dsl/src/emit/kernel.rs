@@ -1,0 +1,137 @@
+//! A kernel as Rust statements that a physicist can read.
+
+use std::collections::HashSet;
+
+use cascade_runtime::kernel::{Instruction, Op};
+
+use super::float;
+use crate::kernel::Kernel;
+
+/// An unnamed value with one use stands inside that use, up to this many characters.
+const LONGEST_INLINE: usize = 60;
+
+/// How tightly an expression binds.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Sum,
+    Product,
+    Atom,
+}
+
+struct Writer<'a> {
+    kernel: &'a Kernel,
+    in_lanes: bool,
+    /// A value that the body takes from the setup counts as used many times.
+    uses: Vec<u32>,
+    expressions: Vec<(String, Binding)>,
+    taken: HashSet<String>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(kernel: &'a Kernel, in_lanes: bool) -> Self {
+        let program = &kernel.program;
+        let (mut uses, mut in_setup) = (vec![0; program.registers], vec![false; program.registers]);
+        program.setup.iter().filter(|step| step.op != Op::Store).for_each(|step| in_setup[step.target as usize] = true);
+        for (steps, in_body) in [(&program.setup, false), (&program.body, true)] {
+            for operand in steps.iter().flat_map(|step| &step.operands[..step.op.registers()]).map(|operand| *operand as usize) {
+                uses[operand] += 1 + u32::from(in_body && in_setup[operand]);
+            }
+        }
+        Writer { kernel, in_lanes, uses, expressions: vec![(String::new(), Binding::Atom); program.registers], taken: HashSet::new() }
+    }
+
+    fn operand(&self, register: u32, at_least: Binding) -> String {
+        match &self.expressions[register as usize] {
+            (text, binding) if *binding < at_least => format!("({text})"),
+            (text, _) => text.clone(),
+        }
+    }
+
+    fn expression(&self, step: &Instruction) -> (String, Binding) {
+        let [a, b, c] = step.operands;
+        let (any, atom) = (|register| self.operand(register, Binding::Sum), |register| self.operand(register, Binding::Atom));
+        let (product, literal) = (|register| self.operand(register, Binding::Product), |index: u32| float(self.kernel.program.literals[index as usize]));
+        let text = match step.op {
+            Op::Add => return (format!("{} + {}", any(a), product(b)), Binding::Sum),
+            Op::Sub => return (format!("{} - {}", any(a), product(b)), Binding::Sum),
+            Op::Mul => return (format!("{} * {}", product(a), atom(b)), Binding::Product),
+            Op::Literal if self.in_lanes => format!("engine.literal({})", literal(a)),
+            Op::Literal => format!("T::constant({})", literal(a)),
+            Op::Constant => format!("engine.splat(call.constants[{a}])"),
+            Op::Fixed if self.in_lanes => format!("engine.splat(call.fixed[{a}])"),
+            Op::Fixed => format!("inputs[{a}]"),
+            Op::Load => format!("call.columns[{a}][vector]"),
+            Op::Store => any(a),
+            Op::Scale => format!("{}.scale({})", atom(a), literal(b)),
+            Op::MulAdd => format!("{}.mul_add({}, {})", atom(a), any(b), any(c)),
+            Op::MulSub => format!("{}.mul_add({}, -{})", atom(a), any(b), atom(c)),
+            Op::NegMulAdd => format!("{}.mul_add(-{}, {})", atom(a), atom(b), any(c)),
+            Op::Recip => format!("{}.recip()", atom(a)),
+            Op::Sqrt => format!("{}.sqrt()", atom(a)),
+            Op::Abs => format!("{}.abs()", atom(a)),
+            Op::Positive => format!("{}.at_least(0.0)", atom(a)),
+            Op::Atan2 => format!("{}.atan2({})", atom(a), any(b)),
+            Op::Apply(function) => format!("Function::{function:?}.apply({})", any(a)),
+        };
+        (text, Binding::Atom)
+    }
+
+    fn variable(&mut self, register: usize, name: Option<&str>) -> String {
+        let name: String = name.unwrap_or("x").chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' }).collect();
+        let name = name.split('_').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
+        let usable = name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.ends_with(|c: char| c.is_ascii_digit());
+        let reserved = super::model::is_keyword(&name) || ["x", "engine", "call", "vector", "inputs", "constants"].contains(&name.as_str());
+        match usable && !reserved && self.taken.insert(name.clone()) {
+            true => name,
+            false if name.starts_with(|c: char| c.is_ascii_lowercase()) => format!("{name}_{register}"),
+            false => format!("x_{register}"),
+        }
+    }
+
+    fn statements(&mut self, steps: &[Instruction]) -> String {
+        let mut code = String::new();
+        for step in steps {
+            let ((text, binding), target) = (self.expression(step), step.target as usize);
+            if step.op == Op::Store {
+                code += &if self.in_lanes { format!("call.columns[{target}][vector] = {text};\n") } else { format!("constants[{target}] = {text};\n") };
+                continue;
+            }
+            let name = self.kernel.names[target].as_deref();
+            // A load stays where it is, because a later store may overwrite its column.
+            if name.is_none() && self.uses[target] == 1 && text.len() <= LONGEST_INLINE && step.op != Op::Load {
+                self.expressions[target] = (text, binding);
+            } else {
+                let variable = self.variable(target, name);
+                code += &format!("let {variable} = {text};\n");
+                self.expressions[target] = (variable, Binding::Atom);
+            }
+        }
+        code
+    }
+}
+
+fn operations(steps: &[Instruction]) -> usize {
+    steps.iter().filter(|step| step.op.registers() > 0 && step.op != Op::Store).count()
+}
+
+/// The function `prepare`.
+pub(super) fn constants(kernel: &Kernel) -> String {
+    let doc = format!(" Once for each parameter point: {} operations.", operations(&kernel.program.setup));
+    let inputs = if kernel.program.setup.iter().any(|step| step.op == Op::Fixed) { "inputs" } else { "_" };
+    let body = Writer::new(kernel, false).statements(&kernel.program.setup);
+    format!("#[doc = {doc:?}] pub fn prepare<T: Scalar>({inputs}: &[T], constants: &mut [T]) {{ {body} }}\n")
+}
+
+/// The function `kernel_<index>`.
+pub(super) fn function(kernel: &Kernel, index: usize) -> String {
+    let program = &kernel.program;
+    let doc = format!(" `{}`: {} operations for each call, {} for each point.", kernel.title, operations(&program.setup), operations(&program.body));
+    let mut writer = Writer::new(kernel, true);
+    let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
+    format!(
+        "#[doc = {doc:?}] #[inline(never)] pub fn kernel_{index}<E: Engine>(call: Call<'_, E>) {{
+            let engine = call.engine;
+            engine.vectorize(#[inline(always)] move || {{ {setup} for vector in 0..call.vectors.min(VECTORS) {{ {body} }} }})
+        }}\n"
+    )
+}

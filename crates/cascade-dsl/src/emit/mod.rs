@@ -1,0 +1,15 @@
+//! Rust source for processes and models.
+//!
+//! A user's text reaches the output only as an escaped string literal, or as an identifier that was checked here.
+
+mod kernel;
+mod model;
+mod process;
+
+pub use model::params;
+pub use process::{process, process_stub};
+
+/// A Rust expression for `number`.
+fn float(number: f64) -> String {
+    if number.is_finite() { format!("{number:?}") } else { format!("f64::from_bits({:#x})", number.to_bits()) }
+}

@@ -1,0 +1,62 @@
+//! The implementation of `Compiled` for one process.
+
+use std::fmt::Debug;
+
+use super::kernel;
+use crate::kernel::Compilation;
+
+/// Rust items that make the type `name` the compiled process.
+pub fn process(compilation: &Compilation, name: &str) -> String {
+    let plan = &compilation.plan;
+    // The plan's types print as the expressions that build them, given their variants in scope.
+    fn list(name: &str, kind: &str, items: &[impl Debug]) -> String {
+        format!("{name}: Cow::Borrowed({{ const ITEMS: &[{kind}] = &{items:?}; ITEMS }}),")
+    }
+    let names: String = plan.names.iter().map(|name| format!("Cow::Borrowed({name:?}),")).collect();
+    let lists = [
+        list("inputs", "Used", &plan.inputs),
+        list("derived", "Used", &plan.derived),
+        list("lines", "Line", &plan.lines),
+        list("branches", "Branch", &plan.branches),
+        list("daughters", "Daughter", &plan.daughters),
+    ]
+    .concat()
+    .replace("kind: ", "kind: BranchKind::")
+    .replace("limit: ", "limit: Limit::");
+    let functions: String = compilation.kernels.iter().enumerate().map(|(index, own)| kernel::function(own, index)).collect();
+    let arms: String = (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
+    let (prepare, constants) = (kernel::constants(&compilation.constants), plan.constants);
+    format!(
+        "mod __cascade_kernels {{
+            use ::cascade::__private::generated::*;
+            pub static PLAN: Plan = Plan {{
+                names: Cow::Borrowed({{ const ITEMS: &[Cow<'static, str>] = &[{names}]; ITEMS }}),
+                constants: {constants},
+                {lists}
+            }};
+            {prepare}
+            {functions}
+            #[inline] pub fn run<E: Engine>(kernel: usize, call: Call<'_, E>) {{ match kernel {{ {arms} _ => {{ let _ = call; }} }} }}
+        }}
+        impl ::cascade::__private::generated::Compiled for {name} {{
+            #[inline] fn plan(&self) -> &::cascade::__private::generated::Plan {{ &__cascade_kernels::PLAN }}
+            #[inline] fn prepare<T: ::cascade::__private::generated::Scalar>(&self, __inputs: &[T], __constants: &mut [T]) {{
+                __cascade_kernels::prepare(__inputs, __constants)
+            }}
+            #[inline] fn kernel<E: ::cascade::__private::generated::Engine>(&self, __index: usize, __call: ::cascade::__private::generated::Call<'_, E>) {{
+                __cascade_kernels::run(__index, __call)
+            }}
+        }}"
+    )
+}
+
+/// The same items for a process that failed to compile, so that its uses give no further errors.
+pub fn process_stub(name: &str) -> String {
+    format!(
+        "impl ::cascade::__private::generated::Compiled for {name} {{
+            fn plan(&self) -> &::cascade::__private::generated::Plan {{ ::core::unreachable!() }}
+            fn prepare<T: ::cascade::__private::generated::Scalar>(&self, _: &[T], _: &mut [T]) {{}}
+            fn kernel<E: ::cascade::__private::generated::Engine>(&self, _: usize, _: ::cascade::__private::generated::Call<'_, E>) {{}}
+        }}"
+    )
+}

@@ -1,0 +1,244 @@
+//! Builds the plan and the kernels of a forest, from the parent down.
+
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap};
+
+use cascade_runtime::kernel::column;
+use cascade_runtime::plan::{Branch, BranchKind, Components, Daughter, Limit, Line, Plan, Run, Used, Vertex};
+
+use super::graph::{Node, NodeId};
+use super::lower::{Places, Sources, lower, uses};
+use super::{Compilation, Kernel, Names, Parameters, Value};
+use crate::diagnostic::Result;
+use crate::diagrams::{ClassId, Forest};
+use crate::model::{ParticleId, Spin};
+use crate::traces::{Basis, Form, Leg, Rule, Tracer};
+
+/// A daughter, and how its parent's vertex sees it.
+#[derive(Clone)]
+struct Product {
+    daughter: Daughter,
+    leg: Leg,
+}
+
+/// A channel whose traces are done. Its kernel waits until the line's form factors are known.
+struct Traced {
+    title: String,
+    daughters: Vec<Daughter>,
+    weight: f64,
+    forms: Vec<(Form, Value)>,
+    names: Names,
+    vertex: Vertex,
+    integrates: bool,
+}
+
+struct Assembler<'a> {
+    parameters: Parameters<'a>,
+    tracer: Tracer,
+    forest: Forest,
+    plan: Plan,
+    constants: Places,
+    kernels: Vec<Kernel>,
+    kernel_places: HashMap<Vec<(usize, (u64, NodeId))>, usize>,
+    /// The line of each class; none if all its couplings vanish.
+    lines: HashMap<(ClassId, Basis), Option<usize>>,
+    /// For each line, its form factors and its twin.
+    forms: Vec<(Vec<Form>, usize)>,
+    twins: HashMap<String, usize>,
+}
+
+pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Compilation> {
+    let mut assembler = Assembler {
+        parameters,
+        tracer: Tracer::default(),
+        forest,
+        plan: Plan::default(),
+        constants: Places::default(),
+        kernels: Vec::new(),
+        kernel_places: HashMap::new(),
+        lines: HashMap::new(),
+        forms: Vec::new(),
+        twins: HashMap::new(),
+    };
+    assembler.line(assembler.forest.parent, Basis::Full)?;
+    Ok(assembler.finish())
+}
+
+impl Assembler<'_> {
+    fn name(&mut self, name: &str) -> usize {
+        let place = self.plan.names.iter().position(|known| known == name);
+        place.unwrap_or_else(|| Run::append(&mut self.plan.names, [Cow::Owned(name.to_owned())]).0)
+    }
+
+    fn constant(&mut self, value: Value) -> usize {
+        self.constants.of(self.parameters.graph.whole(value).node)
+    }
+
+    /// A particle as a daughter that does not decay, and as an on-shell leg.
+    fn product(&mut self, particle: ParticleId) -> Result<Product> {
+        let (model, mass) = (self.parameters.model, self.parameters.mass(particle)?);
+        let size = self.parameters.graph.abs(mass);
+        let daughter = Daughter { name: self.name(&model.spelling(particle)), mass: self.constant(size), line: None, twin: None };
+        Ok(Product { daughter, leg: Leg { particle, spin: model.particles[particle].spin, mass, off_shell: None } })
+    }
+
+    /// A class as a daughter; none if it cannot decay as it should.
+    fn decaying(&mut self, class: ClassId, basis: Basis) -> Result<Option<Product>> {
+        let (particle, off_shell) = (self.forest.classes[class].particle, self.forest.classes[class].off_shell);
+        let mut product = self.product(particle)?;
+        if !self.forest.classes[class].channels.is_empty() {
+            let Some(line) = self.line(class, if off_shell { basis } else { Basis::Full })? else { return Ok(None) };
+            (product.daughter.line, product.daughter.twin) = (Some(line), Some(self.forms[line].1));
+            product.leg.off_shell = off_shell.then(|| (basis, self.forms[line].0.clone()));
+        }
+        Ok(Some(product))
+    }
+
+    fn line(&mut self, id: ClassId, basis: Basis) -> Result<Option<usize>> {
+        if let Some(line) = self.lines.get(&(id, basis)) {
+            return Ok(*line);
+        }
+        let class = self.forest.classes[id].clone();
+        let Product { daughter, mut leg } = self.product(class.particle)?;
+        leg.off_shell = class.off_shell.then(|| (basis, Vec::new()));
+        let mut traced = Vec::new();
+        for channel in &class.channels {
+            traced.extend(self.vertex(id, &leg, channel)?);
+        }
+        let is_parent = id == self.forest.parent;
+        if traced.is_empty() && !is_parent {
+            self.lines.insert((id, basis), None);
+            return Ok(None);
+        }
+
+        let forms: BTreeSet<Form> = traced.iter().flat_map(|channel| &channel.forms).map(|(form, _)| *form).collect();
+        let forms: Vec<Form> = forms.into_iter().collect();
+        let signed = forms.iter().filter(|form| form.is_signed()).count();
+        let branches: Vec<Branch> = traced.into_iter().map(|channel| self.branch(channel, &forms)).collect();
+        let (width, width_name) = if is_parent { (Value::ZERO, None) } else { self.parameters.width(class.particle)? };
+        let line = Line {
+            name: daughter.name,
+            mass: daughter.mass,
+            width: self.constant(width),
+            width_name: width_name.map(|name| self.name(name)),
+            off_shell: class.off_shell,
+            components: Components { positive: (forms.len() - signed) as u8, signed: signed as u8 },
+            finite_above: if leg.spin == Spin::Scalar || basis != Basis::Full { 2 } else { 0 },
+            branches: Run::append(&mut self.plan.branches, branches),
+            limit: Limit::Free,
+        };
+
+        // Lines that differ only in their particles' names, such as Z* → e e and Z* → μ μ without masses, are twins.
+        let numbers = |branch: &Branch| {
+            let daughters: Vec<_> = self.plan.daughters_of(branch).iter().map(|daughter| (daughter.mass, daughter.twin)).collect();
+            format!("{:?}", (branch.kind, branch.weight, daughters))
+        };
+        let channels: Vec<String> = self.plan.branches[line.branches.range()].iter().map(numbers).collect();
+        let identity = format!("{:?}", (line.mass, line.width, line.off_shell, &forms, channels));
+        let index = Run::append(&mut self.plan.lines, [line]).0;
+        self.forms.push((forms, *self.twins.entry(identity).or_insert(index)));
+        self.lines.insert((id, basis), Some(index));
+        Ok(Some(index))
+    }
+
+    fn rule(&mut self, class: ClassId, parent: ParticleId, daughters: &[ParticleId]) -> Result<std::rc::Rc<Rule>> {
+        let legs = self.parameters.model.legs(parent, daughters);
+        self.tracer.rule(&legs, &mut self.parameters).map_err(|message| self.forest.classes[class].span.error(message))
+    }
+
+    /// Does the traces of a channel with two daughters; none if they vanish.
+    fn vertex(&mut self, class: ClassId, parent: &Leg, channel: &[ClassId]) -> Result<Option<Traced>> {
+        let particles: Vec<ParticleId> = channel.iter().map(|daughter| self.forest.classes[*daughter].particle).collect();
+        let rule = self.rule(class, parent.particle, &particles)?;
+        if rule.parts.is_empty() {
+            return Ok(None);
+        }
+        let (Some(a), Some(b)) = (self.decaying(channel[0], rule.basis(1))?, self.decaying(channel[1], rule.basis(2))?) else { return Ok(None) };
+
+        // The inner integral gets the daughter that is cheapest to evaluate.
+        let mut products = [a, b];
+        products.sort_by_key(|product| match (&product.leg.off_shell, product.daughter.line) {
+            (Some(_), Some(line)) => 1 + u8::from(self.is_leaf(line)),
+            _ => 0,
+        });
+        let [a, b] = &products;
+        let (forms, names) = self.trace(class, [parent, &a.leg, &b.leg])?;
+        let twins = a.leg.off_shell.is_some() && a.daughter.twin == b.daughter.twin;
+        let symmetric = twins && (channel[0] == channel[1] || forms == self.trace(class, [parent, &b.leg, &a.leg])?.0);
+        let radiates = |emitter: &Leg, radiation: &Leg| {
+            let is_soft = radiation.spin == Spin::Vector && radiation.mass.is_zero() && radiation.off_shell.is_none();
+            is_soft && emitter.particle == parent.particle && emitter.off_shell.is_some() != parent.off_shell.is_some()
+        };
+        let soft = radiates(&a.leg, &b.leg) || radiates(&b.leg, &a.leg);
+        let strength = rule.strength(&mut self.parameters.graph);
+        let spelled = |leg: &Leg| self.parameters.model.spelling(leg.particle) + if leg.off_shell.is_some() { "*" } else { "" };
+        let traced = Traced {
+            title: format!("{} -> {} {}", spelled(parent), spelled(&a.leg), spelled(&b.leg)),
+            daughters: vec![a.daughter, b.daughter],
+            weight: if channel[0] == channel[1] { 0.5 } else { 1.0 },
+            vertex: Vertex { kernel: 0, strength: self.constant(strength), symmetric, soft },
+            integrates: b.leg.off_shell.is_some(),
+            forms,
+            names,
+        };
+        Ok(Some(traced).filter(|traced| !traced.forms.is_empty()))
+    }
+
+    fn trace(&mut self, class: ClassId, legs: [&Leg; 3]) -> Result<(Vec<(Form, Value)>, Names)> {
+        let rule = self.rule(class, legs[0].particle, &[legs[1].particle, legs[2].particle])?;
+        self.tracer.trace(&rule, legs, &mut self.parameters.graph).map_err(|message| self.forest.classes[class].span.error(message))
+    }
+
+    fn is_leaf(&self, line: usize) -> bool {
+        let mut daughters = self.plan.branches[self.plan.lines[line].branches.range()].iter().flat_map(|branch| self.plan.daughters_of(branch));
+        daughters.all(|daughter| daughter.line.is_none_or(|line| !self.plan.lines[line].off_shell))
+    }
+
+    fn branch(&mut self, traced: Traced, forms: &[Form]) -> Branch {
+        let graph = &mut self.parameters.graph;
+        let mut outputs = Vec::new();
+        for (k, form) in forms.iter().enumerate() {
+            let value = traced.forms.iter().find(|(own, _)| own == form).map_or(Value::ZERO, |(_, value)| *value);
+            if traced.integrates {
+                outputs.push((column::TERM + k, value));
+            } else if !value.is_zero() {
+                let earlier = graph.load(column::FORM + k);
+                outputs.push((column::FORM + k, graph.add(earlier, value)));
+            }
+        }
+        let kernel = *self.kernel_places.entry(outputs.iter().map(|(place, value)| (*place, value.key())).collect()).or_insert_with(|| {
+            self.kernels.push(lower(graph, traced.title, &outputs, &traced.names, Sources::Constants(&mut self.constants, &|_| None)));
+            self.kernels.len() - 1
+        });
+        let daughters = Run::append(&mut self.plan.daughters, traced.daughters);
+        Branch { daughters, weight: traced.weight, kind: BranchKind::Vertex(Vertex { kernel, ..traced.vertex }) }
+    }
+
+    /// Adds the program of the constants.
+    fn finish(mut self) -> Compilation {
+        let model = self.parameters.model;
+        // The derived parameters that it computes anyway are kept, so that one that is not finite can be named.
+        let needed = uses(&self.parameters.graph, self.constants.nodes.iter().copied(), |_| false);
+        for (index, value) in std::mem::take(&mut self.parameters.derived) {
+            for part in [value.re, value.im] {
+                let computed = part.node != 0 && needed.binary_search_by_key(&part.node, |(id, _)| *id).is_ok();
+                if computed || !part.scale.is_finite() {
+                    let place = if computed { self.constants.of(part.node) } else { self.constant(part) };
+                    let used = Used { name: self.name(&model.derived[index].name), index: place };
+                    self.plan.derived.to_mut().push(used);
+                }
+            }
+        }
+        let outputs: Vec<_> = self.constants.nodes.iter().map(|node| Value { scale: 1.0, node: *node }).enumerate().collect();
+        let mut inputs = Places::default();
+        let constants = lower(&mut self.parameters.graph, "constants".to_owned(), &outputs, &Names::new(), Sources::Inputs(&mut inputs));
+        for node in inputs.nodes {
+            if let Node::Input(index) = self.parameters.graph.nodes[node as usize].0 {
+                let used = Used { name: self.name(&model.inputs[index as usize].name), index: index as usize };
+                self.plan.inputs.to_mut().push(used);
+            }
+        }
+        self.plan.constants = outputs.len();
+        Compilation { plan: self.plan, constants, kernels: self.kernels }
+    }
+}

@@ -1,0 +1,259 @@
+//! Real expressions, with equal subexpressions shared and constants folded.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use cascade_runtime::kernel::Function;
+
+pub(crate) type NodeId = u32;
+
+/// A number times a node. Keeping the number outside makes signs and factors free, and lets x and 2x share their work.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Value {
+    pub scale: f64,
+    pub node: NodeId,
+}
+
+impl Value {
+    pub const ZERO: Value = Value::number(0.0);
+    pub const ONE: Value = Value::number(1.0);
+
+    pub const fn number(scale: f64) -> Value {
+        Value { scale, node: 0 }
+    }
+
+    pub fn as_number(self) -> Option<f64> {
+        (self.node == 0).then_some(self.scale)
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.scale == 0.0
+    }
+
+    pub fn scaled(self, factor: f64) -> Value {
+        let scale = self.scale * factor;
+        if scale == 0.0 { Value::ZERO } else { Value { scale, ..self } }
+    }
+
+    /// For hashing.
+    pub fn key(self) -> (u64, NodeId) {
+        (self.scale.to_bits(), self.node)
+    }
+}
+
+/// Numbers are held as their bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    One,
+    Input(u32),
+    Fixed(u32),
+    Load(u32),
+    /// The first plus the number times the second.
+    Sum(NodeId, NodeId, u64),
+    Product(NodeId, NodeId),
+    Scale(NodeId, u64),
+    Recip(NodeId),
+    Sqrt(NodeId),
+    Abs(NodeId),
+    Positive(NodeId),
+    Atan2(NodeId, NodeId),
+    Apply(Function, NodeId),
+}
+
+impl Node {
+    pub fn operands(self) -> impl Iterator<Item = NodeId> {
+        let (first, second) = match self {
+            Node::One | Node::Input(_) | Node::Fixed(_) | Node::Load(_) => (None, None),
+            Node::Sum(a, b, _) | Node::Product(a, b) | Node::Atan2(a, b) => (Some(a), Some(b)),
+            Node::Scale(a, _) | Node::Recip(a) | Node::Sqrt(a) | Node::Abs(a) | Node::Positive(a) | Node::Apply(_, a) => (Some(a), None),
+        };
+        first.into_iter().chain(second)
+    }
+}
+
+/// How often a value changes. Work is hoisted to the earliest stage that can do it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stage {
+    ParameterPoint,
+    Call,
+    Point,
+}
+
+/// A multiplicative hash. The keys are small integers of our own making, and the default hash dominates compile time.
+#[derive(Default)]
+pub(crate) struct QuickHasher(u64);
+
+impl Hasher for QuickHasher {
+    fn finish(&self) -> u64 {
+        self.0.rotate_left(26)
+    }
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|byte| self.write_u64((*byte).into()));
+    }
+    fn write_u32(&mut self, word: u32) {
+        self.write_u64(word.into());
+    }
+    fn write_usize(&mut self, word: usize) {
+        self.write_u64(word as u64);
+    }
+    fn write_u64(&mut self, word: u64) {
+        self.0 = (self.0.rotate_left(5) ^ word ^ (word >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+}
+
+pub(crate) type QuickMap<K, V> = HashMap<K, V, BuildHasherDefault<QuickHasher>>;
+
+/// Nodes come after their operands.
+pub(crate) struct Graph {
+    pub(super) nodes: Vec<(Node, Stage)>,
+    known: QuickMap<Node, NodeId>,
+    pub(super) names: QuickMap<NodeId, String>,
+}
+
+impl Default for Graph {
+    fn default() -> Graph {
+        Graph { nodes: vec![(Node::One, Stage::ParameterPoint)], known: QuickMap::default(), names: QuickMap::default() }
+    }
+}
+
+impl Graph {
+    fn node(&mut self, node: Node) -> Value {
+        let next = self.nodes.len() as NodeId;
+        let id = *self.known.entry(node).or_insert(next);
+        if id == next {
+            let stage = match node {
+                Node::Fixed(_) => Stage::Call,
+                Node::Load(_) => Stage::Point,
+                _ => node.operands().map(|operand| self.nodes[operand as usize].1).max().unwrap_or(Stage::ParameterPoint),
+            };
+            self.nodes.push((node, stage));
+        }
+        Value { scale: 1.0, node: id }
+    }
+
+    pub fn stage(&self, value: Value) -> Stage {
+        self.nodes[value.node as usize].1
+    }
+
+    /// Names a parameter in generated code, unless it is a multiple of something or has a name.
+    pub fn named(&mut self, value: Value, name: &str) -> Value {
+        if value.scale == 1.0 && value.node != 0 {
+            self.names.entry(value.node).or_insert_with(|| name.to_owned());
+        }
+        value
+    }
+
+    pub fn input(&mut self, index: usize) -> Value {
+        self.node(Node::Input(index as u32))
+    }
+
+    pub fn fixed(&mut self, index: usize) -> Value {
+        self.node(Node::Fixed(index as u32))
+    }
+
+    pub fn load(&mut self, column: usize) -> Value {
+        self.node(Node::Load(column as u32))
+    }
+
+    /// The value as a node of its own.
+    pub fn whole(&mut self, value: Value) -> Value {
+        if value.scale == 1.0 { value } else { self.node(Node::Scale(value.node, value.scale.to_bits())) }
+    }
+
+    pub fn add(&mut self, a: Value, b: Value) -> Value {
+        if a.is_zero() || b.is_zero() {
+            return if a.is_zero() { b } else { a };
+        }
+        if a.node == b.node {
+            // What is left of two equal numbers that were rounded differently is not a term.
+            let sum = a.scale + b.scale;
+            let cancels = a.node != 0 && sum.abs() <= 4.0 * f64::EPSILON * a.scale.abs();
+            return if cancels { Value::ZERO } else { Value { scale: 1.0, ..a }.scaled(sum) };
+        }
+        let (a, b) = if a.node > b.node { (a, b) } else { (b, a) };
+        self.node(Node::Sum(a.node, b.node, (b.scale / a.scale).to_bits())).scaled(a.scale)
+    }
+
+    pub fn sub(&mut self, a: Value, b: Value) -> Value {
+        self.add(a, b.scaled(-1.0))
+    }
+
+    pub fn mul(&mut self, a: Value, b: Value) -> Value {
+        match (a.node, b.node) {
+            _ if a.is_zero() || b.is_zero() => Value::ZERO,
+            (0, _) => b.scaled(a.scale),
+            (_, 0) => a.scaled(b.scale),
+            (x, y) => self.node(Node::Product(x.min(y), x.max(y))).scaled(a.scale * b.scale),
+        }
+    }
+
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = Value>) -> Value {
+        terms.into_iter().fold(Value::ZERO, |sum, term| self.add(sum, term))
+    }
+
+    pub fn recip(&mut self, a: Value) -> Value {
+        match self.nodes[a.node as usize].0 {
+            Node::One => Value::number(1.0 / a.scale),
+            Node::Recip(inner) => Value { scale: 1.0 / a.scale, node: inner },
+            _ => self.node(Node::Recip(a.node)).scaled(1.0 / a.scale),
+        }
+    }
+
+    pub fn div(&mut self, a: Value, b: Value) -> Value {
+        let inverse = self.recip(b);
+        self.mul(a, inverse)
+    }
+
+    pub fn powi(&mut self, base: Value, exponent: i32) -> Value {
+        match exponent {
+            0 => Value::ONE,
+            ..0 => {
+                let inverse = self.recip(base);
+                self.powi(inverse, -exponent)
+            }
+            _ => {
+                let half = self.powi(base, exponent / 2);
+                let square = self.mul(half, half);
+                if exponent % 2 == 0 { square } else { self.mul(square, base) }
+            }
+        }
+    }
+
+    /// A function f with f(k x) = `factor`(k) f(x) for positive k.
+    fn homogeneous(&mut self, a: Value, node: fn(NodeId) -> Node, factor: fn(f64) -> f64) -> Value {
+        if a.node == 0 {
+            return Value::number(factor(a.scale));
+        }
+        let signed = self.whole(Value { scale: a.scale.signum(), ..a });
+        self.node(node(signed.node)).scaled(factor(a.scale.abs()))
+    }
+
+    pub fn sqrt(&mut self, a: Value) -> Value {
+        self.homogeneous(a, Node::Sqrt, f64::sqrt)
+    }
+
+    pub fn abs(&mut self, a: Value) -> Value {
+        self.homogeneous(Value { scale: a.scale.abs(), ..a }, Node::Abs, f64::abs)
+    }
+
+    /// The larger of `a` and 0.
+    pub fn positive(&mut self, a: Value) -> Value {
+        self.homogeneous(a, Node::Positive, |number| number.max(0.0))
+    }
+
+    pub fn apply(&mut self, function: Function, a: Value) -> Value {
+        if let Some(number) = a.as_number() {
+            return Value::number(function.apply(number));
+        }
+        let argument = self.whole(a).node;
+        self.node(Node::Apply(function, argument))
+    }
+
+    pub fn atan2(&mut self, y: Value, x: Value) -> Value {
+        if let (Some(y), Some(x)) = (y.as_number(), x.as_number()) {
+            return Value::number(y.atan2(x));
+        }
+        let node = Node::Atan2(self.whole(y).node, self.whole(x).node);
+        self.node(node)
+    }
+}

@@ -1,0 +1,41 @@
+//! The kernel program: a plan for the runtime, and straight-line code for the constants and for each vertex.
+
+mod assemble;
+mod complex;
+pub(crate) mod formula;
+mod graph;
+mod lower;
+mod parameters;
+
+use cascade_runtime::kernel::Program;
+use cascade_runtime::plan::Plan;
+
+pub(crate) use assemble::assemble;
+pub(crate) use complex::Complex;
+pub(crate) use graph::{Graph, Value};
+pub(crate) use parameters::Parameters;
+
+/// What a physicist calls some values of one kernel.
+pub(crate) type Names = Vec<(Value, String)>;
+
+/// One straight-line program. Each register is written once.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    /// What it computes, such as `Z* -> e+ e-`.
+    pub title: String,
+    /// The instructions.
+    pub program: Program,
+    /// The physicist's name of each register that has one.
+    pub names: Vec<Option<String>>,
+}
+
+/// A process, ready to be written as Rust or evaluated.
+#[derive(Clone, Debug)]
+pub struct Compilation {
+    /// The lines and vertices.
+    pub plan: Plan,
+    /// From the inputs to the constants.
+    pub constants: Kernel,
+    /// The kernels that the plan refers to.
+    pub kernels: Vec<Kernel>,
+}

@@ -1,0 +1,34 @@
+//! The compiler of [cascade](https://docs.rs/cascade-decay), shared by its macros and its command.
+//!
+//! Depend on `cascade-decay`. This crate's interface may change in any release.
+
+mod algebra;
+mod diagnostic;
+mod diagrams;
+pub mod emit;
+mod kernel;
+pub mod limits;
+pub mod model;
+mod syntax;
+mod traces;
+
+pub use diagnostic::{Diagnostic, Span};
+pub use kernel::{Compilation, Kernel};
+pub use model::Model;
+
+/// Compiles the text of a process, from its `let`s to its `where`.
+///
+/// # Errors
+/// The first mistake in the text.
+pub fn compile(text: &str, model: &Model) -> Result<Compilation, Diagnostic> {
+    let process = syntax::process::process(text)?;
+    let pattern = diagrams::Pattern::new(&process, model)?;
+    let parameters = kernel::Parameters::new(model, &process.fixed)?;
+    let forest = diagrams::Forest::new(&pattern, model)?;
+    kernel::assemble(forest, parameters)
+}
+
+/// The text of a Rust string literal in plain quotes.
+pub fn string_literal(literal: &str) -> Option<String> {
+    (literal.len() >= 2 && literal.starts_with('"') && literal.ends_with('"')).then(|| syntax::unquote(literal))
+}

@@ -1,0 +1,194 @@
+//! A model: parameters, particles, and vertices as sums of coupling × colour × Lorentz structure.
+
+mod files;
+pub(crate) mod native;
+mod rule;
+
+use std::collections::HashMap;
+
+pub use files::Files;
+
+use crate::algebra::Structure;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{Expr, spelled};
+
+/// The text of the built-in Standard Model.
+pub const STANDARD_MODEL: &str = include_str!("sm.cascade");
+
+/// The place of a particle in [`Model::particles`].
+pub type ParticleId = usize;
+
+/// The spins that the algebra knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Spin {
+    /// Spin 0.
+    Scalar,
+    /// Spin 1/2.
+    Fermion,
+    /// Spin 1.
+    Vector,
+}
+
+impl Spin {
+    /// The keyword of the model language.
+    pub fn name(self) -> &'static str {
+        match self {
+            Spin::Scalar => "scalar",
+            Spin::Fermion => "fermion",
+            Spin::Vector => "vector",
+        }
+    }
+}
+
+/// A parameter that users set.
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    /// Its name.
+    pub name: String,
+    /// Its value unless it is set.
+    pub default: f64,
+    /// What it means.
+    pub doc: String,
+}
+
+/// A parameter that follows from earlier ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Derived {
+    pub name: String,
+    pub formula: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Parameter {
+    Input(usize),
+    Derived(usize),
+}
+
+/// The names of the additive charges in [`Particle::charges`].
+pub(crate) const CHARGES: [&str; 3] = ["electric charge", "lepton number", "baryon number"];
+
+/// A particle or an antiparticle.
+#[derive(Clone, Debug)]
+pub struct Particle {
+    /// Its name.
+    pub name: String,
+    /// Its antiparticle, which may be itself.
+    pub anti: ParticleId,
+    /// Its spin.
+    pub spin: Spin,
+    /// The dimension of its colour representation, negative for a conjugate one.
+    pub colour: i8,
+    /// Its electric charge, lepton number and baryon number.
+    pub charges: [f64; 3],
+    /// Its number in the scheme of the Particle Data Group.
+    pub pdg: Option<i64>,
+    pub(crate) mass: Expr,
+    pub(crate) width: Expr,
+}
+
+/// One product in a Feynman rule.
+#[derive(Clone, Debug)]
+pub(crate) struct Term {
+    pub coupling: Expr,
+    pub colour: Structure,
+    pub lorentz: Structure,
+}
+
+/// A Feynman rule, with its factor i. Legs and momenta are incoming.
+#[derive(Clone, Debug)]
+pub(crate) struct Vertex {
+    pub legs: Vec<ParticleId>,
+    pub terms: Vec<Term>,
+}
+
+/// The particles and interactions that processes are checked against.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    /// The parameters that users set.
+    pub inputs: Vec<Input>,
+    /// Particles and antiparticles.
+    pub particles: Vec<Particle>,
+    /// Names for sets of particles.
+    pub labels: Vec<(String, Vec<ParticleId>)>,
+    pub(crate) derived: Vec<Derived>,
+    pub(crate) parameters: HashMap<String, Parameter>,
+    /// Names and aliases.
+    pub(crate) names: HashMap<String, ParticleId>,
+    pub(crate) vertices: Vec<Vertex>,
+    /// The vertices that join each sorted list of legs. They add up.
+    joining: HashMap<Vec<ParticleId>, Vec<usize>>,
+}
+
+impl Model {
+    /// Reads a model in the native language.
+    ///
+    /// # Errors
+    /// The first mistake in it.
+    pub fn parse(text: &str) -> Result<Model, Diagnostic> {
+        native::read(text)
+    }
+
+    /// The particle with this name or alias.
+    pub fn particle(&self, name: &str) -> Option<ParticleId> {
+        self.names.get(name).copied()
+    }
+
+    /// A particle's name, as process text needs it.
+    pub fn spelling(&self, particle: ParticleId) -> String {
+        spelled(&self.particles[particle].name)
+    }
+
+    pub(crate) fn anti(&self, particle: ParticleId) -> ParticleId {
+        self.particles[particle].anti
+    }
+
+    /// The incoming legs of the vertex at which `parent` becomes `daughters`.
+    pub(crate) fn legs(&self, parent: ParticleId, daughters: &[ParticleId]) -> Vec<ParticleId> {
+        [parent].into_iter().chain(daughters.iter().map(|daughter| self.anti(*daughter))).collect()
+    }
+
+    /// The vertices with these incoming legs, in any order.
+    pub(crate) fn joining(&self, legs: &[ParticleId]) -> &[usize] {
+        let mut sorted = legs.to_vec();
+        sorted.sort_unstable();
+        self.joining.get(&sorted).map_or(&[], Vec::as_slice)
+    }
+
+    /// The first charge that incoming `legs` do not conserve, with their total.
+    pub(crate) fn violation(&self, legs: &[ParticleId]) -> Option<(usize, f64)> {
+        let total = |kind: usize| legs.iter().map(|leg| self.particles[*leg].charges[kind]).sum::<f64>();
+        (0..CHARGES.len()).map(|kind| (kind, total(kind))).find(|(_, total)| total.abs() > 1e-3)
+    }
+
+    /// Names and aliases of particles, and labels, in a fixed order.
+    pub(crate) fn known_names(&self) -> Vec<&str> {
+        let mut aliases: Vec<&str> = self.names.keys().map(String::as_str).collect();
+        aliases.sort_unstable();
+        let own = self.particles.iter().map(|particle| particle.name.as_str());
+        own.chain(self.labels.iter().map(|(name, _)| name.as_str())).chain(aliases).collect()
+    }
+
+    /// Adds a particle, and its antiparticle if that has a name of its own.
+    fn add_particle(&mut self, particle: Particle, anti_name: Option<&str>) {
+        let id = self.particles.len();
+        let anti = anti_name.map(|name| Particle {
+            name: name.to_owned(),
+            anti: id,
+            colour: if matches!(particle.colour, 1 | 8) { particle.colour } else { -particle.colour },
+            charges: particle.charges.map(|charge| 0.0 - charge),
+            pdg: particle.pdg.map(|code| -code),
+            ..particle.clone()
+        });
+        for particle in [Particle { anti: id + usize::from(anti.is_some()), ..particle }].into_iter().chain(anti) {
+            self.names.insert(particle.name.clone(), self.particles.len());
+            self.particles.push(particle);
+        }
+    }
+
+    fn add_vertex(&mut self, vertex: Vertex) {
+        let mut sorted = vertex.legs.clone();
+        sorted.sort_unstable();
+        self.joining.entry(sorted).or_default().push(self.vertices.len());
+        self.vertices.push(vertex);
+    }
+}

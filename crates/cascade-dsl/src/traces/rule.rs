@@ -1,0 +1,120 @@
+//! The Feynman rule for given legs, in components, with the terms that vanish left out.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::{Basis, Tracer};
+use crate::algebra::colour::{self, Colour};
+use crate::algebra::lorentz::{self, Components};
+use crate::algebra::{Exact, Structure};
+use crate::kernel::{Complex, Graph, Parameters, Value};
+use crate::model::{ParticleId, Spin};
+
+pub(crate) struct Part {
+    pub colour: usize,
+    pub coupling: Complex,
+    pub lorentz: Components,
+}
+
+pub(crate) struct Rule {
+    pub spins: Vec<Spin>,
+    /// The dimension of the first leg's colour representation.
+    pub parent_colours: f64,
+    pub colours: Vec<Colour>,
+    /// Couplings that differ by a rational factor share a part, so that their cancellations are exact.
+    pub parts: Vec<Part>,
+}
+
+impl Rule {
+    /// What the vertex can tell of the fermion on a leg.
+    pub fn basis(&self, leg: usize) -> Basis {
+        let all = |upper: bool| self.parts.iter().flat_map(|part| &part.lorentz).all(|(place, _)| (place.legs[leg] < 2) == upper);
+        match self.spins[leg] {
+            Spin::Fermion if all(true) => Basis::Chiral(-1),
+            Spin::Fermion if all(false) => Basis::Chiral(1),
+            _ => Basis::Full,
+        }
+    }
+
+    /// A number that is zero only if all couplings are.
+    pub fn strength(&self, graph: &mut Graph) -> Value {
+        let sizes = self.parts.iter().flat_map(|part| [part.coupling.re, part.coupling.im]).filter(|part| !part.is_zero());
+        let sizes: Vec<Value> = sizes.map(|part| graph.abs(Value { scale: 1.0, ..part })).collect();
+        graph.sum(sizes)
+    }
+}
+
+/// `b` / `a`, if that is a simple fraction whatever the parameters.
+fn ratio(a: Complex, b: Complex) -> Option<Exact> {
+    let (lead, other) = if a.re.is_zero() { (a.im, b.im) } else { (a.re, b.re) };
+    let ratio = other.scale / lead.scale;
+    let agrees = |a: Value, b: Value| a.node == b.node && (a.scale * ratio - b.scale).abs() <= 4.0 * f64::EPSILON * b.scale.abs();
+    Exact::recognise(ratio).filter(|_| agrees(a.re, b.re) && agrees(a.im, b.im))
+}
+
+type Remembered = HashMap<(Structure, Vec<Spin>), Components>;
+
+thread_local! {
+    /// Models have few structures and many vertices, and a decay table compiles thousands of processes.
+    static COMPONENTS: RefCell<Remembered> = RefCell::default();
+}
+
+fn components(structure: Structure, spins: &[Spin]) -> Result<Components, String> {
+    let key = (structure, spins.to_vec());
+    COMPONENTS.with_borrow_mut(|known| {
+        if !known.contains_key(&key) {
+            known.insert(key.clone(), lorentz::components(&key.0, spins)?);
+        }
+        Ok(known[&key].clone())
+    })
+}
+
+impl Tracer {
+    /// The sum of the model's vertices with these incoming legs, in this order.
+    pub fn rule(&mut self, legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rc<Rule>, String> {
+        if !self.rules.contains_key(legs) {
+            let names: Vec<String> = legs.iter().map(|leg| parameters.model.spelling(*leg)).collect();
+            let rule = resolve(legs, parameters).map_err(|why| format!("the vertex of {} cannot be used: {why}", names.join(", ")))?;
+            self.rules.insert(legs.to_vec(), Rc::new(rule));
+        }
+        Ok(Rc::clone(&self.rules[legs]))
+    }
+}
+
+fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule, String> {
+    let model = parameters.model;
+    let spins: Vec<Spin> = legs.iter().map(|leg| model.particles[*leg].spin).collect();
+    let representations: Vec<i8> = legs.iter().map(|leg| model.particles[*leg].colour).collect();
+    let mut rule = Rule { spins, parent_colours: representations[0].unsigned_abs().into(), colours: Vec::new(), parts: Vec::new() };
+    let mut colour_structures = Vec::new();
+    for vertex in model.joining(legs).iter().map(|index| &model.vertices[*index]) {
+        let mut places = Vec::new();
+        for leg in &vertex.legs {
+            places.extend((0..legs.len()).find(|place| legs[*place] == *leg && !places.contains(place)));
+        }
+        for term in &vertex.terms {
+            let coupling = parameters.evaluate(&term.coupling).map_err(|error| error.message)?;
+            if coupling.is_zero() {
+                continue;
+            }
+            let structure = term.colour.reordered(&places);
+            let colour = colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());
+            if colour == colour_structures.len() {
+                rule.colours.push(colour::components(&structure, &representations)?);
+                colour_structures.push(structure);
+            }
+            let lorentz = components(term.lorentz.reordered(&places), &rule.spins)?;
+            let mut alike = rule.parts.iter_mut().filter(|part| part.colour == colour);
+            match alike.find_map(|part| Some((ratio(part.coupling, coupling)?, part))) {
+                Some((factor, part)) => part.lorentz = lorentz::combine([(Exact::ONE, std::mem::take(&mut part.lorentz)), (factor, lorentz)]),
+                None => rule.parts.push(Part { colour, coupling, lorentz }),
+            }
+        }
+    }
+    rule.parts.retain(|part| !part.lorentz.is_empty());
+    if rule.parts.iter().flat_map(|part| &part.lorentz).any(|(_, value)| value.overflowed()) {
+        return Err("its exact coefficients overflow".to_owned());
+    }
+    Ok(rule)
+}

@@ -1,0 +1,105 @@
+//! Tokens as text, and back from places in that text to the tokens.
+
+use cascade_dsl::Diagnostic;
+use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
+
+#[derive(Default)]
+pub struct Flattened {
+    pub text: String,
+    /// Where each token starts.
+    spans: Vec<(usize, Span)>,
+}
+
+impl Flattened {
+    pub fn new(tokens: impl IntoIterator<Item = TokenTree>) -> Self {
+        let mut flat = Flattened::default();
+        // A stack, not recursion: the nesting is checked later, with a proper message.
+        let mut open = vec![(tokens.into_iter().collect::<TokenStream>().into_iter(), "", Span::call_site())];
+        while let Some((rest, closing, span)) = open.last_mut() {
+            match rest.next() {
+                Some(TokenTree::Group(group)) => {
+                    let (opening, closing) = match group.delimiter() {
+                        Delimiter::Parenthesis => ("(", ")"),
+                        Delimiter::Brace => ("{", "}"),
+                        Delimiter::Bracket => ("[", "]"),
+                        Delimiter::None => ("", ""),
+                    };
+                    flat.push(opening, group.span_open(), true);
+                    open.push((group.stream().into_iter(), closing, group.span_close()));
+                }
+                Some(TokenTree::Punct(punct)) => flat.push(&punct.to_string(), punct.span(), punct.spacing() == Spacing::Alone),
+                Some(token) => flat.push(&plain(&token.to_string()), token.span(), true),
+                None => {
+                    flat.push(closing, *span, true);
+                    open.pop();
+                }
+            }
+        }
+        flat
+    }
+
+    fn push(&mut self, text: &str, span: Span, spaced: bool) {
+        if !text.is_empty() {
+            self.spans.push((self.text.len(), span));
+            self.text += text;
+            self.text += if spaced { " " } else { "" };
+        }
+    }
+
+    /// A compile error under the tokens of the diagnostic.
+    pub fn error(&self, diagnostic: &Diagnostic) -> TokenStream {
+        let token = |at: usize| self.spans.iter().rfind(|(start, _)| *start <= at).map_or_else(Span::call_site, |(_, span)| *span);
+        let (start, end) = (diagnostic.span.start, diagnostic.span.end);
+        error_between(token(start), token(end.saturating_sub(1).max(start)), &diagnostic.message)
+    }
+}
+
+/// A token's text, with a raw string turned into a plain one.
+pub fn plain(token: &str) -> String {
+    let raw = token.strip_prefix('r').map(|rest| rest.trim_matches('#')).and_then(|rest| rest.strip_prefix('"')?.strip_suffix('"'));
+    raw.map_or_else(|| token.strip_prefix("r#").unwrap_or(token).to_owned(), |text| format!("{text:?}"))
+}
+
+pub fn error(span: Span, message: &str) -> TokenStream {
+    error_between(span, span, message)
+}
+
+/// The compiler underlines from the first token of `compile_error! { … }` to the last.
+fn error_between(first: Span, last: Span, message: &str) -> TokenStream {
+    let mut tokens: [TokenTree; 3] = [
+        Ident::new("compile_error", first).into(),
+        Punct::new('!', Spacing::Alone).into(),
+        Group::new(Delimiter::Brace, TokenTree::from(Literal::string(message)).into()).into(),
+    ];
+    tokens[1].set_span(first);
+    tokens[2].set_span(last);
+    tokens.into_iter().collect()
+}
+
+/// Parses generated source.
+pub fn source(text: &str) -> TokenStream {
+    text.parse().unwrap_or_else(|_| error(Span::call_site(), "cascade wrote code that does not parse; please report this"))
+}
+
+pub fn is_word(token: Option<&TokenTree>, word: &str) -> bool {
+    matches!(token, Some(TokenTree::Ident(ident)) if ident == word)
+}
+
+pub fn is_punct(token: Option<&TokenTree>, character: char) -> bool {
+    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == character)
+}
+
+/// The tokens, without the invisible groups that `macro_rules!` puts around its fragments.
+pub fn ungrouped(tokens: TokenStream) -> Vec<TokenTree> {
+    let open = |token| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => ungrouped(group.stream()),
+        token => vec![token],
+    };
+    tokens.into_iter().flat_map(open).collect()
+}
+
+/// The place of `keyword`, if only attributes and a visibility stand before it.
+pub fn item_keyword(tokens: &[TokenTree], keyword: &str) -> Option<usize> {
+    let leads = |token: &TokenTree| matches!(token, TokenTree::Group(_)) || is_punct(Some(token), '#') || is_word(Some(token), "pub");
+    tokens.iter().position(|token| !leads(token)).filter(|place| is_word(tokens.get(*place), keyword))
+}

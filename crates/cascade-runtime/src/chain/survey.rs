@@ -1,0 +1,143 @@
+//! Finds the range of each line's mass, and refuses the processes that have no finite width.
+
+use super::{BranchState, LineState, Solver};
+use crate::error::{Divergence, Error};
+use crate::number::{Engine, Position, Scalar};
+use crate::plan::{Branch, BranchKind, Daughter, Limit, Run};
+
+impl<E: Engine> Solver<'_, E> {
+    pub(super) fn survey(&mut self) -> Result<(), Error> {
+        self.find_thresholds();
+        let plan = self.job.plan;
+        let Some(parent) = plan.lines.len().checked_sub(1) else { return Ok(()) };
+        self.lines[parent].top = Some(self.pole(parent));
+        for line in (0..=parent).rev() {
+            let Some(top) = self.lines[line].top else { continue };
+            for index in plan.lines[line].branches.range() {
+                if let Some(threshold) = self.branches[index].threshold.filter(|at| top.above(*at) > 0.0) {
+                    self.hand_down(line, &plan.branches[index], top.minus(threshold))?;
+                }
+            }
+        }
+        (0..parent).try_for_each(|line| self.check_width(line))
+    }
+
+    pub(super) fn pole(&self, line: usize) -> Position<E::Scalar> {
+        Position::at(self.constant(self.job.plan.lines[line].mass))
+    }
+
+    /// The daughter's line, if that is off shell.
+    pub(super) fn off_shell(&self, daughter: &Daughter) -> Option<usize> {
+        daughter.twin.filter(|&line| self.job.plan.lines[line].off_shell)
+    }
+
+    /// The least mass of a daughter; none if it cannot decay as it should.
+    fn least_mass(&self, daughter: &Daughter) -> Option<Position<E::Scalar>> {
+        match daughter.twin {
+            Some(line) => self.lines[line].floor,
+            None => Some(Position::at(self.constant(daughter.mass))),
+        }
+    }
+
+    /// `mass`, or the highest mass below it that the line's limit allows.
+    pub(super) fn capped(&self, line: usize, mass: Position<E::Scalar>) -> Position<E::Scalar> {
+        match self.job.plan.lines[line].limit {
+            Limit::Window(_, high) | Limit::Pinned(high) if high.is_finite() => mass.min(Position::at(Scalar::constant(high))),
+            _ => mass,
+        }
+    }
+
+    fn find_thresholds(&mut self) {
+        let (plan, zero) = (self.job.plan, E::Scalar::constant(0.0));
+        let states = plan.branches.iter().map(|branch| BranchState { threshold: None, factor: Scalar::constant(branch.weight) });
+        self.branches.extend(states);
+        for (index, line) in plan.lines.iter().enumerate() {
+            let (mut onset, mut leaf, mut stages) = (None::<Position<E::Scalar>>, true, 0);
+            for at in line.branches.range() {
+                let branch = &plan.branches[at];
+                let daughters = plan.daughters_of(branch);
+                let sum = daughters.iter().try_fold(Position::at(zero), |sum, daughter| Some(sum.plus(self.least_mass(daughter)?)));
+                let Some(threshold) = sum.filter(|_| self.couples(branch)) else { continue };
+                let integrates = daughters.iter().any(|daughter| self.off_shell(daughter).is_some());
+                let below: u32 = daughters.iter().filter_map(|daughter| daughter.twin).map(|line| self.lines[line].stages).sum();
+                stages = stages.max(below + u32::from(integrates));
+                leaf &= !integrates;
+                onset = Some(onset.map_or(threshold, |lowest| lowest.min(threshold)));
+                self.branches[at].threshold = Some(threshold);
+            }
+            let at = |mass: f64| Position::at(E::Scalar::constant(mass));
+            let floor = onset.and_then(|onset| match line.limit {
+                _ if !line.off_shell => Some(self.pole(index)).filter(|mass| mass.above(onset) > 0.0),
+                Limit::Free => Some(onset),
+                Limit::Window(low, high) => Some(onset.max(at(low))).filter(|floor| high > floor.get().value()),
+                Limit::Pinned(mass) => Some(at(mass)).filter(|mass| mass.above(onset) > 0.0),
+            });
+            let features = Run::default();
+            self.lines.push(LineState { floor, top: None, stages, busy: false, leaf, table: None, features, ratio: zero, error: 0.0 });
+        }
+    }
+
+    fn couples(&self, branch: &Branch) -> bool {
+        let BranchKind::Vertex(vertex) = branch.kind;
+        self.constant(vertex.strength).value() != 0.0
+    }
+
+    /// Passes the energy that an open channel has to spare on to its daughters.
+    fn hand_down(&mut self, line: usize, branch: &Branch, spare: Position<E::Scalar>) -> Result<(), Error> {
+        let plan = self.job.plan;
+        let daughters = plan.daughters_of(branch);
+        let nested = plan.lines[line].off_shell;
+        for (place, daughter) in daughters.iter().enumerate() {
+            let Some((index, floor)) = daughter.twin.and_then(|index| Some((index, self.lines[index].floor?))) else { continue };
+            let top = if plan.lines[index].off_shell { self.capped(index, floor.plus(spare)) } else { floor };
+            let inner = place > 0 && self.off_shell(&daughters[0]).is_some();
+            let state = &mut self.lines[index];
+            state.top = Some(state.top.map_or(top, |highest| highest.max(top)));
+            state.busy |= nested || inner;
+        }
+        let BranchKind::Vertex(vertex) = branch.kind;
+        if vertex.soft {
+            let emitter = if nested { Some(line) } else { daughters.iter().find_map(|daughter| self.off_shell(daughter)) };
+            if let Some(emitter) = emitter.filter(|&emitter| self.reaches_pole(emitter)) {
+                return Err(Error::Infrared { line: plan.spelling(emitter), divergence: Divergence::Soft });
+            }
+        }
+        Ok(())
+    }
+
+    fn reaches_pole(&self, line: usize) -> bool {
+        let (state, pole) = (&self.lines[line], self.pole(line));
+        state.floor.zip(state.top).is_some_and(|(floor, top)| pole.above(floor) >= 0.0 && top.above(pole) >= 0.0)
+    }
+
+    fn check_width(&self, index: usize) -> Result<(), Error> {
+        let (plan, line) = (self.job.plan, &self.job.plan.lines[index]);
+        if self.lines[index].top.is_none() || self.constant(line.width).value() != 0.0 {
+            return Ok(());
+        }
+        let parameter = || line.width_name.map(|name| plan.names[name].to_string());
+        if !line.off_shell {
+            Err(Error::NoTotalWidth { particle: plan.spelling(index), parameter: parameter() })
+        } else if self.reaches_pole(index) && self.constant(line.mass).value() != 0.0 {
+            Err(Error::ZeroWidthPole { line: plan.spelling(index), parameter: parameter() })
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A massless line that starts at zero mass is finite only if its form factors cancel its propagator. The power that
+    /// they vanish with is a whole number, so two samples tell.
+    pub(super) fn check_collinear(&self, index: usize, top: Position<E::Scalar>) -> Result<(), Error> {
+        let line = &self.job.plan.lines[index];
+        if self.constant(line.mass).value() != 0.0 || !self.reaches_pole(index) {
+            return Ok(());
+        }
+        let tiny = 1e-15 * top.get().value();
+        let [lower, upper] = [tiny, 2.0 * tiny].map(|mass| self.form_factors_at(index, Position::at(Scalar::constant(mass))));
+        let diverges = |k: usize| upper[k].value() < lower[k].value() * (f64::from(line.finite_above) + 0.5).exp2();
+        if (0..line.components.positive.into()).any(diverges) {
+            return Err(Error::Infrared { line: self.job.plan.spelling(index), divergence: Divergence::Collinear });
+        }
+        Ok(())
+    }
+}

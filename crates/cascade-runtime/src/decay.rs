@@ -1,0 +1,69 @@
+//! What can be asked of a process.
+
+use crate::kernel::Compiled;
+use crate::observables::{self, Channel};
+use crate::parameters::Storage;
+use crate::{Error, Gradient, Options, Width};
+
+/// A compiled process: what `cascade!` gives.
+///
+/// Every method fails with an [`Error`] that names the cause. A closed channel is no error: its width is exactly 0.
+pub trait Decay: Compiled + Sized {
+    /// The parameters of the process's model.
+    type Params: Storage;
+
+    /// The width in GeV, at the default tolerance.
+    fn width(&self, params: &Self::Params) -> Result<Width, Error> {
+        self.width_with(params, &Options::default())
+    }
+
+    /// The width in GeV.
+    fn width_with(&self, params: &Self::Params, options: &Options) -> Result<Width, Error> {
+        observables::width(self, params, options)
+    }
+
+    /// The width and its derivatives with respect to the named parameters, at the default tolerance.
+    fn gradient(&self, params: &Self::Params, names: &[&str]) -> Result<Gradient, Error> {
+        self.gradient_with(params, names, &Options::default())
+    }
+
+    /// The width and its derivatives with respect to the named parameters.
+    fn gradient_with(&self, params: &Self::Params, names: &[&str], options: &Options) -> Result<Gradient, Error> {
+        observables::gradient(self, params, names, options)
+    }
+
+    /// The width at each point, bit for bit as from single calls. The `rayon` feature spreads them over all cores.
+    fn widths(&self, points: &[Self::Params], options: &Options) -> Vec<Result<Width, Error>> {
+        each(points, |params| self.width_with(params, options))
+    }
+
+    /// The gradient at each point, as [`widths`](Self::widths) gives the width.
+    fn gradients(&self, points: &[Self::Params], names: &[&str], options: &Options) -> Vec<Result<Gradient, Error>> {
+        each(points, |params| self.gradient_with(params, names, options))
+    }
+
+    /// dΓ/dm of an off-shell line at each of `masses`. It integrates to the width.
+    ///
+    /// `line` is `"Z*"`, or `"Z* -> e+ e-"` to pick by daughters. Where several lines of a decay match, the result is the
+    /// mean of their spectra, and channels without a matching line do not count.
+    fn spectrum(&self, params: &Self::Params, line: &str, masses: &[f64], options: &Options) -> Result<Vec<Width>, Error> {
+        observables::spectrum(self, params, line, masses, options)
+    }
+
+    /// The [`spectrum`](Self::spectrum) integrated between each pair of neighbouring `edges`.
+    fn histogram(&self, params: &Self::Params, line: &str, edges: &[f64], options: &Options) -> Result<Vec<Width>, Error> {
+        observables::histogram(self, params, line, edges, options)
+    }
+
+    /// Each concrete decay of a sum over labels, with its own width.
+    fn channels(&self, params: &Self::Params, options: &Options) -> Result<Vec<Channel>, Error> {
+        observables::channels(self, params, options)
+    }
+}
+
+fn each<P: Sync, R: Send>(points: &[P], work: impl Fn(&P) -> R + Sync + Send) -> Vec<R> {
+    #[cfg(feature = "rayon")]
+    return rayon::iter::ParallelIterator::collect(rayon::iter::ParallelIterator::map(rayon::iter::IntoParallelIterator::into_par_iter(points), work));
+    #[cfg(not(feature = "rayon"))]
+    points.iter().map(work).collect()
+}

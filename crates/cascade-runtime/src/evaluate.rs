@@ -1,0 +1,114 @@
+//! From a parameter point to a width: the constants, the choice of instruction set, and the final checks.
+
+use smallvec::SmallVec;
+
+use crate::chain::{self, Estimate, Job};
+use crate::kernel::Compiled;
+#[cfg(target_arch = "x86_64")]
+use crate::number::Avx2;
+use crate::number::{Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
+use crate::parameters::{Storage, find};
+use crate::plan::Plan;
+use crate::{Error, Gradient, Options, Width};
+
+/// Room on the stack for the inputs, or the constants, of all but very large processes.
+type Numbers<T> = SmallVec<[T; 256]>;
+
+/// An engine whose quadrature is compiled here, once, and not in every crate that uses it.
+trait Backend: Engine {
+    fn solve(job: &Job<'_, Self>, tolerance: f64) -> Result<Estimate<Self::Scalar>, Error>;
+}
+
+macro_rules! backends {
+    ($($engine:ty),*) => {$(
+        impl Backend for $engine {
+            #[inline(never)]
+            fn solve(job: &Job<'_, Self>, tolerance: f64) -> Result<Estimate<Self::Scalar>, Error> {
+                chain::solve(job, tolerance)
+            }
+        }
+    )*};
+}
+backends!(WithoutSlopes<Portable>, WithSlopes<Portable>);
+#[cfg(target_arch = "x86_64")]
+backends!(WithoutSlopes<Avx2>, WithSlopes<Avx2>);
+
+/// Evaluates `$work` with `$simd` bound to the best instruction set that the options allow.
+macro_rules! dispatch {
+    ($options:expr, |$simd:ident| $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = Avx2::detect().filter(|_| !$options.scalar) {
+                break 'chosen $work;
+            }
+            let $simd = Portable;
+            break 'chosen $work;
+        }
+    };
+}
+
+/// The width of `plan`, which is the process's own or was made from it.
+pub(crate) fn width(process: &impl Compiled, plan: &Plan, params: &impl Storage, options: &Options) -> Result<Width, Error> {
+    let mut inputs = Numbers::<f64>::new();
+    inputs.extend(plan.inputs.iter().map(|used| params.read(used.index)));
+    dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, &inputs, options)).map(|(width, _)| width)
+}
+
+/// The width of `plan` and its derivatives, [`SLOPES`] of them in each pass.
+pub(crate) fn gradient(process: &impl Compiled, plan: &Plan, params: &impl Storage, names: &[&str], options: &Options) -> Result<Gradient, Error> {
+    let mut gradient = Gradient::zero(names.len());
+    if names.is_empty() {
+        gradient.width = width(process, plan, params, options)?;
+    }
+    for (names, derivatives) in names.chunks(SLOPES).zip(gradient.derivatives.chunks_mut(SLOPES)) {
+        let mut inputs = Numbers::<Dual<f64>>::new();
+        inputs.extend(plan.inputs.iter().map(|used| Dual::constant(params.read(used.index))));
+        for (slope, name) in names.iter().enumerate() {
+            match plan.inputs.iter().position(|used| plan.names[used.name] == *name) {
+                Some(input) => inputs[input].slopes[slope] = 1.0,
+                None => drop(find(params.inputs(), name)?),
+            }
+        }
+        let (width, value) = dispatch!(options, |simd| run(WithSlopes(simd), process, plan, &inputs, options))?;
+        gradient.width = width;
+        derivatives.copy_from_slice(&value.slopes[..names.len()]);
+    }
+    Ok(gradient)
+}
+
+fn run<E: Backend>(
+    engine: E,
+    process: &impl Compiled,
+    plan: &Plan,
+    inputs: &[E::Scalar],
+    options: &Options,
+) -> Result<(Width, E::Scalar), Error> {
+    let tolerance = options.tolerance_or(plan.default_tolerance())?;
+    let mut constants = Numbers::<E::Scalar>::new();
+    constants.resize(plan.constants, Scalar::constant(0.0));
+    process.prepare(inputs, &mut constants);
+    if !inputs.iter().chain(&constants).all(|number| number.value().is_finite()) {
+        return Err(blame(plan, inputs, &constants));
+    }
+    let job = Job { engine, plan, constants: &constants, kernels: &|index, call| process.kernel(index, call) };
+    let estimate = E::solve(&job, tolerance)?;
+    if !(estimate.value.is_finite() && estimate.error.is_finite()) {
+        return Err(blame(plan, inputs, &constants));
+    }
+    let width = Width::new(estimate.value.value().max(0.0), estimate.error).rounded().checked(tolerance)?;
+    Ok((width, estimate.value))
+}
+
+/// Finds the parameter behind a number that is not finite.
+#[cold]
+fn blame<T: Scalar>(plan: &Plan, inputs: &[T], constants: &[T]) -> Error {
+    let inputs = plan.inputs.iter().zip(inputs);
+    let derived = plan.derived.iter().map(|used| (used, &constants[used.index]));
+    match inputs.clone().chain(derived).find(|(_, number)| !number.value().is_finite()) {
+        Some((used, _)) => Error::NonFinite { parameter: plan.names[used.name].to_string() },
+        None => {
+            let zeros = inputs.filter(|(_, number)| number.value() == 0.0);
+            Error::Singular { zeros: zeros.map(|(used, _)| plan.names[used.name].to_string()).collect() }
+        }
+    }
+}

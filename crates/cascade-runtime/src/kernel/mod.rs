@@ -1,0 +1,73 @@
+//! The interface between the quadrature and the unrolled traces.
+//!
+//! A kernel works on whole columns of points. The quadrature is therefore compiled once, in this crate, and serves both
+//! generated Rust and the [`Program`] evaluator.
+
+mod function;
+mod program;
+
+pub use function::Function;
+pub use program::{Instruction, Op, Program};
+
+use crate::number::{Engine, Scalar};
+use crate::plan::{MAX_COMPONENTS, Plan};
+
+/// The vectors of lanes in a column.
+pub const VECTORS: usize = 12;
+
+/// One quantity at each node of a panel.
+pub type Column<E> = [<E as Engine>::Lanes; VECTORS];
+
+/// The columns that a chain's kernels use.
+pub mod column {
+    use super::MAX_COMPONENTS;
+    /// The running mass, as an offset from the panel's anchor.
+    pub const OFFSET: usize = 0;
+    /// The quadrature weight, with the propagator.
+    pub const WEIGHT: usize = 1;
+    /// The form factors of the running line. A vertex with on-shell daughters adds to these.
+    pub const FORM: usize = 2;
+    /// The weighted form factors of the parent.
+    pub const TERM: usize = FORM + MAX_COMPONENTS;
+    pub const COUNT: usize = TERM + MAX_COMPONENTS;
+}
+
+/// The numbers that stay the same through one call of a chain's kernel.
+pub mod fixed {
+    use super::MAX_COMPONENTS;
+    /// The running mass at the anchor.
+    pub const ANCHOR: usize = 0;
+    /// The parent's mass less the daughters' at the anchor.
+    pub const GAP: usize = 1;
+    /// With on-shell daughters: a factor on the result.
+    pub const FACTOR: usize = 2;
+    /// With an off-shell daughter: the parent's mass.
+    pub const PARENT: usize = 2;
+    /// With two off-shell daughters: the outer one's mass and form factors.
+    pub const OUTER_MASS: usize = 3;
+    pub const OUTER_FORM: usize = 4;
+    pub const COUNT: usize = OUTER_FORM + MAX_COMPONENTS;
+}
+
+/// The arguments of a kernel.
+pub struct Call<'a, E: Engine> {
+    pub engine: E,
+    pub constants: &'a [E::Scalar],
+    pub fixed: &'a [E::Scalar],
+    pub columns: &'a mut [Column<E>],
+    /// How much of each column is in use.
+    pub vectors: usize,
+}
+
+/// A process as the compiler leaves it.
+pub trait Compiled: Sync {
+    /// Its lines and vertices.
+    #[doc(hidden)]
+    fn plan(&self) -> &Plan;
+    /// Computes the constants of a parameter point from [`Plan::inputs`].
+    #[doc(hidden)]
+    fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]);
+    /// Runs one kernel.
+    #[doc(hidden)]
+    fn kernel<E: Engine>(&self, index: usize, call: Call<'_, E>);
+}

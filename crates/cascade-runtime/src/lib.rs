@@ -1,0 +1,35 @@
+//! The runtime of [cascade](https://docs.rs/cascade-decay): it integrates compiled kernels over invariant masses.
+//!
+//! Depend on `cascade-decay`, which exports what users need. The hidden modules serve generated code, and may change in
+//! any release.
+
+mod chain;
+mod decay;
+mod error;
+mod evaluate;
+#[doc(hidden)]
+pub mod kernel;
+#[doc(hidden)]
+pub mod number;
+mod observables;
+mod options;
+#[doc(hidden)]
+pub mod parameters;
+#[doc(hidden)]
+pub mod plan;
+mod quadrature;
+#[doc(hidden)]
+pub mod text;
+mod width;
+
+pub use decay::Decay;
+#[doc(hidden)]
+pub use error::nearest;
+pub use error::{Divergence, Error};
+pub use observables::Channel;
+pub use options::Options;
+pub use parameters::Parameters;
+pub use quadrature::{Resonance, integrate_over_mass};
+#[doc(hidden)]
+pub use serde;
+pub use width::{Gradient, Width};

@@ -1,0 +1,125 @@
+//! An instruction set together with the choice of carrying derivatives.
+
+use super::dual::dual;
+use super::{Arithmetic, Dual, LANES, SLOPES, Scalar, Simd};
+
+/// Lanes without derivatives.
+pub type Plain<E> = <<E as Engine>::Simd as Simd>::Vector;
+
+/// The number types of one evaluation.
+pub trait Engine: Copy + 'static {
+    /// The instruction set.
+    type Simd: Simd;
+    /// One number.
+    type Scalar: Scalar;
+    /// [`LANES`] numbers.
+    type Lanes: Arithmetic;
+
+    /// The instruction set.
+    fn simd(self) -> Self::Simd;
+    /// The same number in every lane.
+    fn splat(self, scalar: Self::Scalar) -> Self::Lanes;
+    /// One number for each lane.
+    fn gather(self, scalars: [Self::Scalar; LANES]) -> Self::Lanes;
+    /// The number in each lane.
+    fn scatter(lanes: Self::Lanes) -> [Self::Scalar; LANES];
+    /// The lanes without their derivatives.
+    fn plain(lanes: Self::Lanes) -> Plain<Self>;
+    /// The product with numbers that have no derivatives.
+    fn times(lanes: Self::Lanes, factor: Plain<Self>) -> Self::Lanes;
+
+    /// A number that does not depend on the parameters, in every lane.
+    #[inline(always)]
+    fn literal(self, value: f64) -> Self::Lanes {
+        self.splat(Self::Scalar::constant(value))
+    }
+
+    /// The sum over lanes.
+    #[inline(always)]
+    fn sum(lanes: Self::Lanes) -> Self::Scalar {
+        let [a, b, c, d] = Self::scatter(lanes);
+        (a + c) + (b + d)
+    }
+
+    /// See [`Simd::vectorize`].
+    #[inline(always)]
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        self.simd().vectorize(work)
+    }
+}
+
+/// Values alone.
+#[derive(Clone, Copy, Debug)]
+pub struct WithoutSlopes<S>(pub S);
+
+impl<S: Simd> Engine for WithoutSlopes<S> {
+    type Simd = S;
+    type Scalar = f64;
+    type Lanes = S::Vector;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.0
+    }
+    #[inline(always)]
+    fn splat(self, scalar: f64) -> S::Vector {
+        self.0.splat(scalar)
+    }
+    #[inline(always)]
+    fn gather(self, scalars: [f64; LANES]) -> S::Vector {
+        self.0.load(scalars)
+    }
+    #[inline(always)]
+    fn scatter(lanes: S::Vector) -> [f64; LANES] {
+        S::unload(lanes)
+    }
+    #[inline(always)]
+    fn plain(lanes: S::Vector) -> S::Vector {
+        lanes
+    }
+    #[inline(always)]
+    fn times(lanes: S::Vector, factor: S::Vector) -> S::Vector {
+        lanes * factor
+    }
+}
+
+/// Values and their derivatives.
+#[derive(Clone, Copy, Debug)]
+pub struct WithSlopes<S>(pub S);
+
+impl<S: Simd> Engine for WithSlopes<S> {
+    type Simd = S;
+    type Scalar = Dual<f64>;
+    type Lanes = Dual<S::Vector>;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.0
+    }
+    #[inline(always)]
+    fn splat(self, scalar: Dual<f64>) -> Self::Lanes {
+        dual!(self.0.splat(scalar.value), |k| self.0.splat(scalar.slopes[k]))
+    }
+    #[inline(always)]
+    fn gather(self, [a, b, c, d]: [Dual<f64>; LANES]) -> Self::Lanes {
+        let value = self.0.load([a.value, b.value, c.value, d.value]);
+        dual!(value, |k| self.0.load([a.slopes[k], b.slopes[k], c.slopes[k], d.slopes[k]]))
+    }
+    #[inline(always)]
+    fn scatter(lanes: Self::Lanes) -> [Dual<f64>; LANES] {
+        let arrays = dual!(S::unload(lanes.value), |k| S::unload(lanes.slopes[k]));
+        let mut scalars = [Dual { value: 0.0, slopes: [0.0; SLOPES] }; LANES];
+        for (lane, scalar) in scalars.iter_mut().enumerate() {
+            *scalar = dual!(arrays.value[lane], |k| arrays.slopes[k][lane]);
+        }
+        scalars
+    }
+    #[inline(always)]
+    fn plain(lanes: Self::Lanes) -> S::Vector {
+        lanes.value
+    }
+    #[inline(always)]
+    fn times(lanes: Self::Lanes, factor: S::Vector) -> Self::Lanes {
+        dual!(lanes.value * factor, |k| lanes.slopes[k] * factor)
+    }
+}

@@ -1,0 +1,65 @@
+//! How a width is to be computed.
+
+use std::ops::Range;
+
+use crate::Error;
+
+pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
+
+/// The choices for one evaluation. Start from [`Options::default`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    tolerance: Option<f64>,
+    pub(crate) scalar: bool,
+    pub(crate) windows: Vec<Window>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Window {
+    pub line: String,
+    pub low: f64,
+    pub high: f64,
+    /// Whether one matching line inside is enough.
+    pub any: bool,
+}
+
+impl Options {
+    /// Sets the relative error to reach. The default is 1e-8.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
+    /// With `false`, uses the portable scalar path even where the processor has SIMD instructions.
+    #[must_use]
+    pub fn simd(mut self, enabled: bool) -> Self {
+        self.scalar = !enabled;
+        self
+    }
+
+    /// Keeps only the decays in which every line that matches `line` has its mass within `masses`.
+    ///
+    /// `line` is `"Z*"`, or `"Z* -> e+ e-"` to pick by daughters. The upper mass may be infinite.
+    #[must_use]
+    pub fn window(mut self, line: &str, masses: Range<f64>) -> Self {
+        self.windows.push(Window { line: line.to_owned(), low: masses.start, high: masses.end, any: false });
+        self
+    }
+
+    /// Keeps only the decays in which at least one line that matches `line` has its mass within `masses`.
+    #[must_use]
+    pub fn window_on_any(mut self, line: &str, masses: Range<f64>) -> Self {
+        self.windows.push(Window { line: line.to_owned(), low: masses.start, high: masses.end, any: true });
+        self
+    }
+
+    #[inline]
+    pub(crate) fn tolerance_or(&self, default: f64) -> Result<f64, Error> {
+        match self.tolerance.unwrap_or(default) {
+            tolerance if tolerance > 0.0 && tolerance.is_finite() => Ok(tolerance),
+            tolerance => Err(Error::invalid(format!("the tolerance is {tolerance}; give a positive number such as 1e-6"))),
+        }
+    }
+}

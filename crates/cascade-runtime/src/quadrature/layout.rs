@@ -1,0 +1,179 @@
+//! Cuts a range into panels, so that each has at most one peak and one square-root end.
+
+use super::panel::{Panel, Variable};
+use crate::number::{Position, Scalar};
+
+/// How an integrand is singular.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// A pole or branch point off the real axis.
+    Peak,
+    /// A threshold: a power of the square root to its right.
+    Rise,
+    /// An end point: a power of the square root to its left.
+    Fall,
+}
+
+/// A known singularity of an integrand.
+#[derive(Clone, Copy, Debug)]
+pub struct Feature<T> {
+    /// Where it is.
+    pub at: Position<T>,
+    /// For a peak, its distance from the real axis. For an edge, the mass that causes it: as that goes to zero the edge
+    /// becomes a regular point.
+    pub size: f64,
+    /// What it is.
+    pub kind: Kind,
+    /// The integrations that have smoothed it since it arose.
+    pub age: u8,
+}
+
+impl<T: Scalar> Feature<T> {
+    /// A singularity where it arises.
+    #[inline(always)]
+    pub fn new(kind: Kind, at: Position<T>, size: f64) -> Self {
+        Feature { at, size, kind, age: 0 }
+    }
+
+    /// The feature in the variable `total` − m.
+    pub fn mirrored(&self, total: Position<T>) -> Self {
+        let kind = match self.kind {
+            Kind::Peak => Kind::Peak,
+            Kind::Rise => Kind::Fall,
+            Kind::Fall => Kind::Rise,
+        };
+        Feature { at: total.minus(self.at), kind, ..*self }
+    }
+
+    /// The distance of a peak from `point` in the complex plane.
+    #[inline(always)]
+    pub fn distance(&self, point: Position<T>) -> f64 {
+        let along = self.at.above(point);
+        (along * along + self.size * self.size).sqrt()
+    }
+}
+
+/// Sorts features by position.
+pub fn sort<T: Scalar>(features: &mut [Feature<T>]) {
+    // An insertion sort: the lists are short and nearly sorted, and it needs no total order.
+    for end in 1..features.len() {
+        for i in (0..end).rev() {
+            if features[i].at.above(features[i + 1].at) <= 0.0 {
+                break;
+            }
+            features.swap(i, i + 1);
+        }
+    }
+}
+
+/// A range of masses and the singularities in and around it.
+#[derive(Clone, Copy)]
+pub struct Range<'a, T> {
+    /// The lower limit.
+    pub from: Position<T>,
+    /// The upper limit.
+    pub to: Position<T>,
+    /// Sorted by position.
+    pub features: &'a [Feature<T>],
+    /// The end of phase space, at or above `to`. It is apart from the others because it moves with every outer node.
+    pub ceiling: Feature<T>,
+}
+
+/// An edge farther from a panel than this share of its length is no obstacle to a Gauss rule.
+const NEAR_EDGE: f64 = 0.15;
+/// Nor is a peak farther than this share.
+const NEAR_PEAK: f64 = 0.6;
+
+impl<T: Scalar> Range<'_, T> {
+    /// A bound on the relative error of treating `edge` as a regular point: mass effects are quadratic, up to a logarithm.
+    #[inline(always)]
+    fn effect(&self, edge: &Feature<T>, allowed: f64) -> f64 {
+        let over = |length: f64| 10.0 * (edge.size / length).powi(2);
+        let length = self.to.above(self.from);
+        if 10.0 * edge.size * edge.size > allowed * length * length {
+            return f64::INFINITY;
+        }
+        let peaks = self.features.iter().filter(|feature| feature.kind == Kind::Peak);
+        over(peaks.fold(length, |nearest, peak| nearest.min(peak.distance(edge.at))))
+    }
+
+    /// Hands over the panels, and returns a bound on the relative error from the edges that were too slight to matter.
+    #[inline(always)]
+    pub(super) fn lay_out(&self, tolerance: f64, mut keep: impl FnMut(Panel<T>)) -> f64 {
+        let (allowed, mut neglected) = (0.1 * tolerance, 0.0f64);
+        let mut matters = |edge: &Feature<T>| {
+            edge.kind != Kind::Peak && edge.size > 0.0 && {
+                let effect = self.effect(edge, allowed);
+                neglected = neglected.max(if effect <= allowed { effect } else { 0.0 });
+                effect > allowed
+            }
+        };
+        let ceiling = matters(&self.ceiling).then_some(self.ceiling.at);
+        let mut from = self.from;
+        loop {
+            let (mut to, mut below, mut above) = (self.to, None, ceiling);
+            for edge in self.features.iter().filter(|edge| matters(edge)) {
+                if edge.at.above(from) <= 0.0 {
+                    below = if edge.kind == Kind::Rise { Some(edge.at) } else { below };
+                    continue;
+                }
+                to = to.min(edge.at);
+                if edge.kind == Kind::Fall {
+                    above = Some(above.map_or(edge.at, |ceiling: Position<T>| ceiling.min(edge.at)));
+                }
+            }
+            self.between_edges(from, to, below, above, &mut keep);
+            if self.to.above(to) > 0.0 {
+                from = to;
+            } else {
+                return neglected;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn between_edges(
+        &self,
+        from: Position<T>,
+        to: Position<T>,
+        below: Option<Position<T>>,
+        above: Option<Position<T>>,
+        keep: &mut impl FnMut(Panel<T>),
+    ) {
+        let length = to.above(from);
+        let mut first = below.filter(|edge| from.above(*edge) < NEAR_EDGE * length).map(Variable::RootAbove);
+        let last = above.filter(|edge| edge.above(to) < NEAR_EDGE * length).map(Variable::RootBelow);
+
+        // Each peak is seen from the nearest point of the range. Of two that overlap, the narrower one's map serves both.
+        let mut start = from;
+        let mut current: Option<(&Feature<T>, Position<T>, f64)> = None;
+        for peak in self.features.iter().filter(|feature| feature.kind == Kind::Peak) {
+            let foot = peak.at.max(from).min(to);
+            let reach = peak.distance(foot);
+            if reach > NEAR_PEAK * length || reach == 0.0 {
+                continue;
+            }
+            if let Some((earlier, earlier_foot, earlier_reach)) = current {
+                if foot.above(earlier_foot) > reach.max(earlier_reach) {
+                    let cut = earlier_foot.shifted(foot.since(earlier_foot).scale(0.5));
+                    keep(Panel::new(start, cut, first.take().unwrap_or(Variable::Mass), Some((earlier.at, earlier.size))));
+                    start = cut;
+                } else if earlier_reach <= reach {
+                    continue;
+                }
+            }
+            current = Some((peak, foot, reach));
+        }
+
+        let peak = current.map(|(peak, ..)| (peak.at, peak.size));
+        if let (Some(first), Some(_)) = (first, last) {
+            // Two square-root ends need two panels. The cut stays clear of the peak.
+            let foot = current.map_or(from, |(_, foot, _)| foot);
+            let far_end = if foot.above(from) > 0.5 * length { from } else { to };
+            let cut = foot.shifted(far_end.since(foot).scale(0.5));
+            keep(Panel::new(start, cut, first, peak));
+            start = cut;
+        }
+        keep(Panel::new(start, to, last.or(first).unwrap_or(Variable::Mass), peak));
+    }
+}

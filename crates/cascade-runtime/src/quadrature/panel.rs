@@ -1,0 +1,190 @@
+//! One piece of an integral: a change of variable and a Gauss rule.
+
+use super::rule::{Mapped, Stretch};
+use super::rough_log2;
+use crate::kernel::VECTORS;
+use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd, complex_sqrt};
+
+/// The variable t in which a panel is smooth.
+#[derive(Clone, Copy, Debug)]
+pub enum Variable<T> {
+    /// The mass itself.
+    Mass,
+    /// t = √(m − origin).
+    RootAbove(Position<T>),
+    /// t = √(origin − m).
+    RootBelow(Position<T>),
+}
+
+/// A stretch of the mass axis. Its nodes are offsets from `anchor`, the nearest peak or end, so they keep their digits.
+#[derive(Clone, Copy, Debug)]
+pub struct Panel<T> {
+    /// The point that offsets refer to.
+    pub anchor: Position<T>,
+    /// The number of nodes, in units of [`LANES`].
+    pub vectors: usize,
+    /// 0 for [`Variable::Mass`], else the sign of dm/dt.
+    pub(super) root: f64,
+    /// The singularity is at t = `centre` ± i `width`.
+    centre: T,
+    width: T,
+    /// The ends, as t − `centre`.
+    ends: [T; 2],
+    stretch: Stretch,
+}
+
+/// The core of a peak reaches this many widths to either side. Beyond, the tails are plain power laws.
+const CORE: f64 = 12.0;
+
+impl<T: Scalar> Panel<T> {
+    /// The panel from `from` to `to`, crowded around `peak`: a position and a half width.
+    #[inline(always)]
+    pub(super) fn new(from: Position<T>, to: Position<T>, variable: Variable<T>, peak: Option<(Position<T>, f64)>) -> Self {
+        let zero = T::constant(0.0);
+        let (root, origin, near, far) = match variable {
+            Variable::Mass => (0.0, from, from, to),
+            Variable::RootAbove(origin) => (1.0, origin, from, to),
+            Variable::RootBelow(origin) => (-1.0, origin, to, from),
+        };
+        let (anchor, half_width) = peak.unwrap_or((origin, 0.0));
+        let mut panel = Panel {
+            anchor,
+            vectors: 0,
+            root,
+            centre: zero,
+            width: T::constant(half_width),
+            ends: [near.since(anchor), far.since(anchor)],
+            stretch: Stretch::below(0.0),
+        };
+        if root != 0.0 {
+            if peak.is_some() {
+                (panel.centre, panel.width) = complex_sqrt(anchor.since(origin).scale(root), panel.width);
+            }
+            for (end, position) in panel.ends.iter_mut().zip([near, far]) {
+                let square = position.since(origin).scale(root);
+                *end = if square.value() <= 0.0 {
+                    -panel.centre
+                } else {
+                    // t − centre, as a quotient that does not cancel.
+                    (end.scale(root) - panel.width * panel.width) / (square.sqrt() + panel.centre)
+                };
+            }
+        }
+        panel
+    }
+
+    /// A panel whose sum is the integrand's value at `mass`.
+    pub fn point(mass: Position<T>) -> Self {
+        let zero = T::constant(0.0);
+        Panel { anchor: mass, vectors: 1, root: 0.0, centre: zero, width: zero, ends: [zero; 2], stretch: Stretch::below(0.0) }
+    }
+
+    fn holds_centre(&self) -> bool {
+        self.ends[0].value() <= 0.0 && self.ends[1].value() >= 0.0
+    }
+
+    /// Half the length in asinh((t − centre) / width). Zero for a panel without a singularity.
+    #[inline(always)]
+    fn natural_stretch(&self) -> f64 {
+        let (a, b, width) = (self.ends[0].value().abs(), self.ends[1].value().abs(), self.width.value());
+        if width == 0.0 && (a.min(b) == 0.0 || self.root != 0.0 && self.centre.value() == 0.0) {
+            return 0.0;
+        }
+        let reach = |x: f64| rough_log2(x + (x * x + width * width).sqrt());
+        let octaves = match self.holds_centre() {
+            true => reach(a) + reach(b) - 2.0 * rough_log2(width.max(f64::MIN_POSITIVE)),
+            false => (reach(a) - reach(b)).abs(),
+        };
+        0.5 * std::f64::consts::LN_2 * octaves
+    }
+
+    fn cut(&self, at: T) -> [Self; 2] {
+        [Panel { ends: [self.ends[0], at], ..*self }, Panel { ends: [at, self.ends[1]], ..*self }]
+    }
+
+    /// The two halves, in the mapped variable.
+    pub(super) fn halves(&self, digits: f64, mut keep: impl FnMut(Self)) {
+        let middle = (self.ends[0] + self.ends[1]).scale(0.5 / self.natural_stretch().cosh());
+        for half in self.cut(middle) {
+            half.settle(digits, &mut keep);
+        }
+    }
+
+    /// Chooses the map and a first number of nodes for an error of e^−`digits`, in pieces if the peak is narrow.
+    #[inline(always)]
+    pub(super) fn settle(mut self, digits: f64, keep: &mut impl FnMut(Self)) {
+        let stretch = self.natural_stretch();
+        if stretch > 5.5 && self.split_long(stretch, digits, keep) {
+            return;
+        }
+        // Rounding up keeps a peak inside at its full distance from the axis; rounding down keeps a tail monotonic.
+        // The counts of nodes per digit are fitted so that most panels pass at the first attempt.
+        let on_peak = self.holds_centre() || self.ends[0].value().abs().min(self.ends[1].value().abs()) < self.width.value();
+        let per_digit = if on_peak { 0.6 + 0.3 * stretch } else { 0.6 + 0.1 * stretch.min(6.0) };
+        self.stretch = Stretch::below(if self.holds_centre() && stretch > 0.0 { stretch + 0.15 } else { stretch });
+        self.vectors = ((digits * per_digit / LANES as f64 + 0.7) as usize).clamp(2, VECTORS);
+        keep(self);
+    }
+
+    /// Cuts the tails off a peak, or halves a tail that is longer than any rule.
+    #[cold]
+    fn split_long(&self, stretch: f64, digits: f64, mut keep: &mut dyn FnMut(Self)) -> bool {
+        let (a, b, core) = (self.ends[0].value(), self.ends[1].value(), CORE * self.width.value());
+        let pieces = if core > 0.0 && a < -3.0 * core && b > -core / 3.0 {
+            self.cut(T::constant(-core))
+        } else if core > 0.0 && b > 3.0 * core && a < core / 3.0 {
+            self.cut(T::constant(core))
+        } else if stretch > Stretch::MAX + 1.0 && stretch.is_finite() && a * b > 0.0 {
+            self.cut(T::constant((a.abs().sqrt() * b.abs().sqrt()).copysign(a)))
+        } else {
+            return false;
+        };
+        for piece in pieces {
+            piece.settle(digits, &mut keep);
+        }
+        true
+    }
+
+    /// The nodes.
+    #[inline(always)]
+    pub fn nodes<E: Engine<Scalar = T>>(&self, engine: E) -> Nodes<E> {
+        Nodes {
+            engine,
+            rule: Mapped::with(self.vectors, self.stretch),
+            ends: [engine.splat(self.ends[0]), engine.splat(self.ends[1])],
+            root: self.root,
+            twice_centre: engine.splat(self.centre.scale(2.0)),
+            squared_width: engine.splat(self.width * self.width),
+            is_point: self.vectors == 1,
+        }
+    }
+}
+
+/// The nodes of a panel, spread over lanes.
+pub struct Nodes<E: Engine> {
+    engine: E,
+    rule: &'static Mapped,
+    ends: [E::Lanes; 2],
+    root: f64,
+    twice_centre: E::Lanes,
+    squared_width: E::Lanes,
+    is_point: bool,
+}
+
+impl<E: Engine> Nodes<E> {
+    /// The offsets from the anchor, and the weights, of one vector of nodes.
+    #[inline(always)]
+    pub fn get(&self, vector: usize) -> (E::Lanes, E::Lanes) {
+        let (simd, rule, [a, b]) = (self.engine.simd(), self.rule, self.ends);
+        let t = E::times(a, simd.load(rule.lower[vector])) + E::times(b, simd.load(rule.upper[vector]));
+        let weight = E::times(a, simd.load(rule.lower_weight[vector])) + E::times(b, simd.load(rule.upper_weight[vector]));
+        if self.root != 0.0 {
+            let sum = t + self.twice_centre;
+            (t.mul_add(sum, self.squared_width).scale(self.root), weight * (sum + t))
+        } else if self.is_point {
+            (t, self.engine.literal(1.0 / LANES as f64))
+        } else {
+            (t, weight)
+        }
+    }
+}
