@@ -77,3 +77,20 @@ macro_rules! check_reference {
         }
     };
 }
+
+/// Holds the derivatives at the default tolerance against differences at that of `options`.
+#[track_caller]
+pub fn assert_gradient<D: Decay<Params: Clone>>(decay: D, params: &D::Params, names: &[&str], options: &Options) {
+    let gradient = decay.gradient_with(params, names, &options.clone().tolerance(1e-8)).unwrap();
+    for (name, derivative) in names.iter().zip(gradient.derivatives()) {
+        let value = params.get(name).unwrap();
+        let at = |steps: f64| {
+            let mut moved = params.clone();
+            moved.set(name, value * (1.0 + steps * 2e-4)).unwrap();
+            decay.width_with(&moved, options).unwrap().value
+        };
+        let difference = (8.0 * (at(1.0) - at(-1.0)) - (at(2.0) - at(-2.0))) / (12.0 * 2e-4 * value);
+        let allowed = 1e-6 * difference.abs().max(0.1 * gradient.width.value / value.abs());
+        assert!((derivative - difference).abs() <= allowed, "{name}: {derivative:e}, not {difference:e}");
+    }
+}

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::chain::{self, Estimate, Job};
 use crate::kernel::Compiled;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
 use crate::number::Avx2;
 use crate::number::{Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
 use crate::parameters::{Storage, find};
@@ -30,18 +30,19 @@ macro_rules! backends {
     )*};
 }
 backends!(WithoutSlopes<Portable>, WithSlopes<Portable>);
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
 backends!(WithoutSlopes<Avx2>, WithSlopes<Avx2>);
 
 /// Evaluates `$work` with `$simd` bound to the best instruction set that the options allow.
 macro_rules! dispatch {
     ($options:expr, |$simd:ident| $work:expr) => {
         'chosen: {
-            #[cfg(target_arch = "x86_64")]
+            // Without optimisation the intrinsics are slower than plain arithmetic, and slow to compile.
+            #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
             if let Some($simd) = Avx2::detect().filter(|_| !$options.scalar) {
                 break 'chosen $work;
             }
-            let $simd = Portable;
+            let ($simd, _) = (Portable, $options.scalar);
             break 'chosen $work;
         }
     };

@@ -1,0 +1,168 @@
+//! The reported error bounds the true one, at seeded random points that seek out thresholds, narrow lines and small
+//! splittings. `HONESTY_POINTS` sets their number.
+
+mod oracle;
+
+use cascade::prelude::*;
+use oracle::Line;
+
+model! {
+    mod toy {
+        param m = 1; param spectator = 0;
+        param m1 = 1; param w1 = 1; param a1 = 0; param b1 = 0;
+        param m2 = 1; param w2 = 1; param a2 = 0; param b2 = 0;
+
+        scalar S { mass: m }
+        scalar s { mass: spectator }
+        scalar r { mass: a1 }
+        fermion F F~ { mass: m }
+        fermion f f~ { mass: spectator }
+        scalar X { mass: m1, width: w1 }
+        scalar Y { mass: m2, width: w2 }
+        vector U { mass: m1, width: w1 }
+        vector V { mass: m2, width: w2 }
+        fermion a a~ { mass: a1 }
+        fermion b b~ { mass: b1 }
+        fermion c c~ { mass: a2 }
+        fermion d d~ { mass: b2 }
+
+        vertex f~ F Y = i + h.c.;
+        vertex c~ d Y = i + h.c.;
+        vertex S s X = i;
+        vertex X r Y = i;
+        vertex U V S = i * metric(1, 2);
+        vertex V V S = i * metric(1, 2);
+        vertex a~ b U = i * gamma(3) + h.c.;
+        vertex c~ d V = i * gamma(3) + h.c.;
+    }
+}
+
+struct Random(fastrand::Rng);
+
+impl Random {
+    fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+        low * (high / low).powf(self.0.f64())
+    }
+
+    fn mass(&mut self, low: f64, high: f64) -> f64 {
+        let grid = f64::from(1 << 30);
+        (self.log_uniform(low, high) * grid).round() / grid
+    }
+
+    fn final_mass(&mut self) -> f64 {
+        if self.0.u8(..4) == 0 { 0.0 } else { self.mass(1e-4, 100.0) }
+    }
+
+    /// Near one of `thresholds`, on it, or anywhere.
+    fn near(&mut self, thresholds: &[f64]) -> f64 {
+        let threshold = thresholds[self.0.usize(..thresholds.len())];
+        match self.0.u8(..8) {
+            _ if threshold < 0.01 => self.mass(1.0, 1000.0),
+            0 => threshold,
+            1 => threshold - self.mass(1e-7, 1e-3),
+            2 | 3 => threshold + self.mass(1e-7 * threshold, 1e-3),
+            4 => threshold + self.mass(1e-3, 30.0),
+            _ => self.mass(10.0, 1000.0),
+        }
+    }
+
+    fn line(&mut self) -> Line {
+        let daughters = [self.final_mass(), self.final_mass()];
+        let mass = if self.0.u8(..6) == 0 { self.near(&[daughters[0] + daughters[1]]) } else { self.mass(1.0, 300.0) };
+        let narrowest = if self.0.bool() { 1e-18 } else { 1e-3 };
+        Line { mass, width: mass * self.log_uniform(narrowest, 0.3), daughters }
+    }
+}
+
+fn point(m: f64, spectator: f64, first: Line, second: Line) -> toy::Params {
+    let ([a1, b1], [a2, b2]) = (first.daughters, second.daughters);
+    toy::Params { m, spectator, m1: first.mass, w1: first.width, a1, b1, m2: second.mass, w2: second.width, a2, b2 }
+}
+
+/// `draw` gives a point and its true width.
+fn audit(decay: impl Decay<Params = toy::Params>, default_points: usize, draw: impl Fn(&mut Random) -> (toy::Params, f64)) {
+    let points = std::env::var("HONESTY_POINTS").map_or(default_points, |count| count.parse().unwrap());
+    let (mut random, mut covered, mut total, mut worst) = (Random(fastrand::Rng::with_seed(2026)), 0, 0, 0.0f64);
+    while total < 5 * points {
+        let (params, truth) = draw(&mut random);
+        for tolerance in [1e-4, 1e-5, 1e-6, 1e-7, 1e-8] {
+            let width = decay.width_with(&params, &Options::default().tolerance(tolerance)).unwrap_or_else(|error| panic!("{error} at {params:?}"));
+            let miss = (width.value - truth).abs();
+            assert!(miss <= 10.0 * tolerance * truth, "{width} is not {truth:e} to {tolerance:e} at {params:?}");
+            if truth > 0.0 {
+                // The oracle itself is good to about 1e-11.
+                (covered, total) = (covered + usize::from(miss <= width.error + 2e-11 * truth), total + 1);
+                worst = worst.max(miss / truth / tolerance);
+            }
+        }
+    }
+    println!("{covered} of {total} within the reported error; the worst is {worst:.2} of its tolerance");
+    assert!(covered * 100 >= total * 99);
+}
+
+#[test]
+fn one_integral() {
+    audit(cascade! { in toy: F -> f Y*, Y* -> c d~ }, 3000, |random| {
+        let (spectator, line) = (random.final_mass(), random.line());
+        let m = random.near(&[spectator + line.mass, spectator + line.daughters[0] + line.daughters[1]]);
+        (point(m, spectator, line, line), oracle::three_body(m, spectator, line))
+    });
+}
+
+fn pair(random: &mut Random, first: Line, second: Line) -> (toy::Params, f64) {
+    let [a, b] = [first, second].map(|line| line.daughters[0] + line.daughters[1]);
+    let m = random.near(&[a + b, a + second.mass, first.mass + b, first.mass + second.mass]);
+    (point(m, 0.0, first, second), oracle::two_vectors(m, first, second))
+}
+
+#[test]
+fn two_lines() {
+    audit(cascade! { in toy: S -> U* V*, U* -> a b~, V* -> c d~ }, 200, |random| {
+        let (first, second) = (random.line(), random.line());
+        pair(random, first, second)
+    });
+}
+
+#[test]
+fn identical_lines() {
+    audit(cascade! { in toy: S -> V* V*, V* -> c d~ }, 200, |random| {
+        let line = random.line();
+        let (params, width) = pair(random, line, line);
+        (params, width / 2.0)
+    });
+}
+
+fn ladder_point(random: &mut Random) -> (toy::Params, Line, Line) {
+    let (spectator, mut first, second) = (random.final_mass(), random.line(), random.line());
+    let (lowest, resonant) = (first.daughters[0] + second.daughters[0] + second.daughters[1], first.daughters[0] + second.mass);
+    first.mass = random.near(&[lowest, resonant]);
+    first.width = first.mass * random.log_uniform(1e-18, 0.3);
+    (point(random.near(&[spectator + lowest, spectator + resonant, spectator + first.mass]), spectator, first, second), first, second)
+}
+
+#[test]
+fn nested_lines() {
+    audit(cascade! { in toy: S -> s X*, X* -> r Y*, Y* -> c d~ }, 200, |random| {
+        let (params, first, second) = ladder_point(random);
+        (params, oracle::ladder(params.m, params.spectator, first, second))
+    });
+}
+
+/// Three integrals are beyond the oracle, so a table is held against a much finer one.
+#[test]
+fn tables() {
+    let decay = cascade! { in toy: S -> s X*, X* -> r Y*, Y* -> r X*, X* -> r Y*, Y* -> c d~ };
+    audit(decay, 100, |random| {
+        let params = ladder_point(random).0;
+        (params, decay.width_with(&params, &Options::default().tolerance(1e-10)).unwrap_or_else(|error| panic!("{error} at {params:?}")).value)
+    });
+}
+
+#[test]
+fn ordinary_points_reach_eleven_digits() {
+    let line = Line { mass: 91.25, width: 2.5, daughters: [0.125, 4.0] };
+    for m in [60.0, 125.0, 182.5, 1000.0] {
+        let width = cascade! { in toy: S -> V* V*, V* -> c d~ }.width_with(&point(m, 0.0, line, line), &Options::default().tolerance(1e-11));
+        assert!((2.0 * width.unwrap().value / oracle::two_vectors(m, line, line) - 1.0).abs() < 1e-11);
+    }
+}
