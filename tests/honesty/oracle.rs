@@ -35,6 +35,7 @@ fn integrate(from: Mass, to: Mass, peaks: &[(Mass, f64)], f: &dyn Fn(Mass) -> f6
         let half = pair[1].less(pair[0]).get() / 2.0;
         for (end, sign) in [(pair[0], 1.0), (pair[1], -1.0)] {
             let scale = peaks.iter().map(|(at, width)| at.less(end).get().hypot(*width)).fold(half, f64::min);
+            let scale = [end.less(from).get(), to.less(end).get()].into_iter().filter(|gap| *gap > 0.0).fold(scale, f64::min);
             let is_limit = end.less(from).get() == 0.0 || end.less(to).get() == 0.0;
             let mut outer = half;
             while outer > 0.0 {

@@ -33,3 +33,4 @@ pub use quadrature::{Resonance, integrate_over_mass};
 #[doc(hidden)]
 pub use serde;
 pub use width::{Gradient, Width};
+

@@ -16,6 +16,9 @@ fn workspace<E: Engine>(engine: E) -> Workspace<E> {
 /// The share of a double integral's tolerance that goes to the inner one.
 const INNER_SHARE: f64 = 0.4;
 
+/// Each inner integral may also err by the tolerance times the running total, over this many nodes.
+const OUTER_NODES: f64 = 100.0;
+
 impl<E: Engine> Solver<'_, E> {
     #[inline(always)]
     fn call(&self, kernel: usize, fixed: &[E::Scalar], columns: &mut Workspace<E>, vectors: usize) {
@@ -75,7 +78,9 @@ impl<E: Engine> Solver<'_, E> {
             line: first,
             mass,
             symmetric: vertex.symmetric,
-            goal: Goal::relative(INNER_SHARE * goal.tolerance),
+            goal: Goal::relative(0.7 * INNER_SHARE * goal.tolerance),
+            seen: 0.0,
+            last: 0.0,
             columns: &mut workspace(self.job.engine),
         };
         self.over_mass(first, None, ceiling, &features, Goal::relative((1.0 - INNER_SHARE) * goal.tolerance), &mut outer)
@@ -214,6 +219,9 @@ struct Outer<'a, E: Engine> {
     /// Whether to take only the half where this daughter is the lighter one, twice.
     symmetric: bool,
     goal: Goal,
+    /// The sum of the terms so far, and the last inner integral: they tell how much the next one matters.
+    seen: f64,
+    last: f64,
     columns: &'a mut Workspace<E>,
 }
 
@@ -238,10 +246,17 @@ impl<E: Engine> Integrand<E> for Outer<'_, E> {
                 for k in 0..forms {
                     self.inner.fixed[fixed::OUTER_FORM + k] = E::scatter(self.columns[column::FORM + k][vector])[lane];
                 }
-                let integral = self.inner.beside(self.mass, own, self.symmetric.then_some(own), self.goal);
+                let (weight, mut goal) = (E::scatter(weights)[lane].value().abs(), self.goal);
+                if count == 1 && self.last > 0.0 && weight > 0.0 {
+                    goal.floor = self.seen / (OUTER_NODES * weight);
+                    goal.aim = (goal.aim * (1.0 + goal.floor / self.last)).min(1e-3);
+                }
+                let integral = self.inner.beside(self.mass, own, self.symmetric.then_some(own), goal);
+                self.last = integral.values[0].value();
+                self.seen += weight * self.last;
                 for k in 0..count {
                     terms[k][lane] = integral.values[k];
-                    errors[k] += integral.errors[k] * E::scatter(weights)[lane].value().abs();
+                    errors[k] += integral.errors[k] * weight;
                 }
             }
             for (column, terms) in self.columns[column::TERM..].iter_mut().zip(terms).take(count) {

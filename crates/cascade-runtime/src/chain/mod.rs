@@ -73,15 +73,37 @@ pub(crate) struct Solver<'a, E: Engine> {
     tables: Vec<Table<E::Scalar>>,
     /// The relative error allowed to each stage.
     share: f64,
+    /// The relative error allowed to the result.
+    tolerance: f64,
     /// The worst relative error among form factors that were integrated on demand.
     nested_error: Cell<f64>,
 }
+
+/// The estimates hold for most integrands. Widened by this much, within the tolerance, they hold for nearly all.
+const MARGIN: f64 = 10.0;
 
 /// Asking a stage for less only makes it chase rounding noise.
 const FINEST_SHARE: f64 = 2e-14;
 
 /// The width, with an error above the tolerance if that could not be reached.
 pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
+    // The error estimates are calibrated for answers that already have a few digits.
+    let mut aim = tolerance.min(1e-3);
+    let mut width = attempt(job, aim, tolerance)?;
+    let room = |width: &Estimate<E::Scalar>| 0.95 * tolerance * width.value.value().abs();
+    // Parts that cancel each other need more digits than their sum.
+    for _ in 0..2 {
+        if width.error <= room(&width) || width.error.is_nan() || aim < FINEST_SHARE {
+            break;
+        }
+        aim *= (0.3 * room(&width) / width.error).max(1e-4);
+        let finer = attempt(job, aim, tolerance)?;
+        width = if finer.error < width.error { finer } else { break };
+    }
+    Ok(Estimate { error: width.error.max((MARGIN * width.error).min(room(&width))), ..width })
+}
+
+fn attempt<E: Engine>(job: &Job<'_, E>, aim: f64, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
     let mut solver = Solver {
         job,
         lines: SmallVec::new(),
@@ -89,12 +111,12 @@ pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estim
         features: SmallVec::new(),
         tables: Vec::new(),
         share: 0.0,
+        tolerance,
         nested_error: Cell::new(0.0),
     };
     solver.survey()?;
     let stages = solver.lines.last().map_or(1, |parent| parent.stages.max(1));
-    // The error estimates are calibrated for answers that already have a few digits.
-    solver.share = (0.95 * tolerance.min(1e-3) / f64::from(stages)).max(FINEST_SHARE);
+    solver.share = (0.94 * aim / f64::from(stages)).max(FINEST_SHARE);
     solver.climb()
 }
 

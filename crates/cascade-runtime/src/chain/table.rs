@@ -99,6 +99,9 @@ impl<T: Scalar> Table<T> {
         }
         anchors.push(Feature::new(Kind::Rise, top, 0.0));
 
+        let masses = solver.job.plan.daughters.iter().map(|daughter| solver.constant(daughter.mass).value());
+        let lightest = masses.filter(|mass| *mass > 0.0).fold(f64::INFINITY, f64::min);
+
         for pair in anchors.windows(2) {
             let (left, right) = (pair[0], pair[1]);
             let (length, blur) = (right.at.above(left.at), nearest_peak(right.at));
@@ -106,7 +109,7 @@ impl<T: Scalar> Table<T> {
             let axis = |anchor, direction, shift: f64| Axis { anchor, direction, shift: shift.max(1e-100 * length) };
             match left.kind {
                 Kind::Peak => builder.cover(axis(left.at, 1.0, nearest_peak(left.at)), reach),
-                _ => builder.cover_threshold(left.at, reach.min(nearest_peak(left.at)), reach),
+                _ => builder.cover_threshold(left.at, reach.min(nearest_peak(left.at)).min(lightest), reach),
             }
             if reach < length {
                 builder.cover(axis(right.at, -1.0, blur), length - reach);
@@ -212,7 +215,7 @@ impl<E: Engine> Builder<'_, E> {
             self.table.polynomials.push(line);
         }
         // Only the last few decades bend the power law.
-        let (from, bend) = (start.ln(), scale.ln() - 4.0);
+        let (from, bend) = (start.ln(), scale.ln() - 3.0);
         if bend > from + 1.0 {
             self.fit(axis, from, bend);
         }
@@ -220,7 +223,7 @@ impl<E: Engine> Builder<'_, E> {
     }
 
     fn cover_span(&mut self, axis: Axis<E::Scalar>, from: f64, to: f64) {
-        let count = ((to - from) / 4.0).ceil().clamp(1.0, 4.0);
+        let count = ((to - from) / 4.5).ceil().clamp(1.0, 4.0);
         let cut = |i: f64| from + (to - from) * if axis.direction > 0.0 { i / count } else { 1.0 - i / count };
         for i in (0..count as u32).map(f64::from) {
             self.fit(axis, cut(i).min(cut(i + 1.0)), cut(i).max(cut(i + 1.0)));
@@ -239,7 +242,8 @@ impl<E: Engine> Builder<'_, E> {
             let base = samples[0].0[k];
             *series = CHEBYSHEV.transform.map(|row| row.iter().zip(&samples).fold(zero, |sum, (weight, sample)| sum + (sample.0[k] - base).scale(*weight)));
             series[0] = series[0] + base;
-            misfit = misfit.max(series[ORDER - 1].value().abs() + 0.5 * series[ORDER - 2].value().abs());
+            // What is left out starts a degree higher than this, and oscillates, so that most of it integrates away.
+            misfit = misfit.max(0.3 * series[ORDER - 1].value().abs() + 0.1 * series[ORDER - 2].value().abs());
             size = size.max(if base.value() == NOTHING { 0.0 } else { base.value().abs() });
         }
         let node_error = samples.iter().fold(0.0, |worst: f64, sample| worst.max(sample.1));
@@ -250,10 +254,9 @@ impl<E: Engine> Builder<'_, E> {
             self.fit(axis, first.0, first.1);
             return self.fit(axis, second.0, second.1);
         }
-        if misfit + node_error > 1.01 * self.solver.share && std::env::var_os("DBG").is_some() { eprintln!("line {} anchor {:e} dir {} shift {:e} u {from} {to} misfit {misfit:e} node {node_error:e} pieces {}", self.line, axis.anchor.get().value(), axis.direction, axis.shift, self.table.pieces.len()); }
         self.table.error = self.table.error.max(misfit + node_error);
         let end = axis.direction * ((middle + axis.direction * half).exp() - axis.shift);
-        self.table.pieces.push(Piece { axis, middle, gain: 1.0 / half, end, polynomials: self.table.polynomials.len() });
+ self.table.pieces.push(Piece { axis, middle, gain: 1.0 / half, end, polynomials: self.table.polynomials.len() });
         self.table.polynomials.extend(series[..count].iter().map(|series| -> Polynomial<E::Scalar> {
             std::array::from_fn(|j| series.iter().zip(&CHEBYSHEV.powers).rev().fold(zero, |sum, (term, powers)| sum + term.scale(powers[j])))
         }));

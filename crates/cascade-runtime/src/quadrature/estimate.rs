@@ -10,10 +10,19 @@ use crate::number::{Arithmetic, Engine, LANES, Scalar, Simd};
 
 /// However fast the visible coefficients fall, a weak singularity may lie under them, and its error is about this share
 /// of the last one.
-const HIDDEN: f64 = 4e-3;
+const HIDDEN: f64 = 1e-3;
 
-/// The error that a light mass beside a square-root end can leave, over n⁸: the worst case over that mass.
-const LIGHT_MASS: f64 = 12.0;
+/// The relative error from a light mass beside a square-root end, whose singularity converges far more slowly.
+#[inline(always)]
+fn light_mass<T: Scalar>(panel: &Panel<T>, tail: f64) -> f64 {
+    let Some((over_first_node, over_length)) = panel.light_mass() else { return 0.0 };
+    // ρ⁻ⁿ for that singularity is exp(−1.7 q), with q the fourth root of the first ratio.
+    let q = over_first_node.sqrt().sqrt();
+    let damping = (1.0 + q * (0.425 + q * (0.09 + q * 0.013))).powi(-4);
+    // Mass effects are quadratic, with larger coefficients at a threshold than at the end of phase space.
+    let amplitude = over_length * over_length * if panel.root > 0.0 { 100.0 } else { 2.0 };
+    damping * (3.0 * tail).min(amplitude * damping)
+}
 
 /// The sum of `terms`, which include the weights, and its error.
 #[inline(always)]
@@ -39,9 +48,8 @@ pub(super) fn sum<E: Engine>(engine: E, panel: &Panel<E::Scalar>, terms: &Column
     let before = (magnitude::<E>(coefficients[2]) + magnitude::<E>(coefficients[3])) * inverse;
     // The last pair can be small by accident; the pair before it then speaks for it.
     let tail = last.max(0.15 * before);
-    let light_mass = if panel.root == 0.0 { 0.0 } else { LIGHT_MASS / (n as f64).powi(8) };
-    let relative = tail * tail.sqrt().clamp(HIDDEN, 1.0) + light_mass;
-    (total, if total.is_finite() { size * relative } else { f64::NAN })
+    let error = size * (tail * (tail * tail.sqrt()).sqrt().clamp(HIDDEN, 1.0) + light_mass(panel, tail));
+    (total, if total.is_finite() { error } else { f64::NAN })
 }
 
 #[inline(always)]

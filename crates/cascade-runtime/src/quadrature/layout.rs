@@ -81,6 +81,8 @@ pub struct Range<'a, T> {
 
 /// An edge farther from a panel than this share of its length is no obstacle to a Gauss rule.
 const NEAR_EDGE: f64 = 0.15;
+/// A light threshold is slight enough to come as close as this many of its own sizes.
+const NEAR_THRESHOLD: f64 = 10.0;
 /// Nor is a peak farther than this share.
 const NEAR_PEAK: f64 = 0.6;
 
@@ -108,18 +110,18 @@ impl<T: Scalar> Range<'_, T> {
                 effect > allowed
             }
         };
-        let ceiling = matters(&self.ceiling).then_some(self.ceiling.at);
+        let ceiling = matters(&self.ceiling).then_some(&self.ceiling);
         let mut from = self.from;
         loop {
             let (mut to, mut below, mut above) = (self.to, None, ceiling);
             for edge in self.features.iter().filter(|edge| matters(edge)) {
                 if edge.at.above(from) <= 0.0 {
-                    below = if edge.kind == Kind::Rise { Some(edge.at) } else { below };
+                    below = if edge.kind == Kind::Rise { Some(edge) } else { below };
                     continue;
                 }
                 to = to.min(edge.at);
-                if edge.kind == Kind::Fall {
-                    above = Some(above.map_or(edge.at, |ceiling: Position<T>| ceiling.min(edge.at)));
+                if edge.kind == Kind::Fall && above.is_none_or(|nearest| nearest.at.above(edge.at) > 0.0) {
+                    above = Some(edge);
                 }
             }
             self.between_edges(from, to, below, above, &mut keep);
@@ -136,13 +138,13 @@ impl<T: Scalar> Range<'_, T> {
         &self,
         from: Position<T>,
         to: Position<T>,
-        below: Option<Position<T>>,
-        above: Option<Position<T>>,
+        below: Option<&Feature<T>>,
+        above: Option<&Feature<T>>,
         keep: &mut impl FnMut(Panel<T>),
     ) {
         let length = to.above(from);
-        let mut first = below.filter(|edge| from.above(*edge) < NEAR_EDGE * length).map(Variable::RootAbove);
-        let last = above.filter(|edge| edge.above(to) < NEAR_EDGE * length).map(Variable::RootBelow);
+        let mut first = below.filter(|edge| from.above(edge.at) < (NEAR_EDGE * length).min(NEAR_THRESHOLD * edge.size)).map(|edge| Variable::RootAbove(edge.at, edge.size));
+        let last = above.filter(|edge| edge.at.above(to) < NEAR_EDGE * length).map(|edge| Variable::RootBelow(edge.at, edge.size));
 
         // Each peak is seen from the nearest point of the range. Of two that overlap, the narrower one's map serves both.
         let mut start = from;

@@ -139,7 +139,7 @@ pub(crate) fn integrate<E: Engine>(
             let fresh = |panel| Piece { panel, sum: Integral::zero(), inherited: [0.0; MAX_COMPONENTS] };
             let mut pieces = SmallVec::<[Piece<E::Scalar>; 48]>::new();
             let neglected = range.lay_out(
-                goal.aim,
+                goal.tolerance,
                 #[inline(always)]
                 |panel| panel.settle(digits, &mut |panel| pieces.push(fresh(panel))),
             );
@@ -147,7 +147,8 @@ pub(crate) fn integrate<E: Engine>(
             let mut pending = 0;
             let mut refinements = 0;
             loop {
-                for piece in &mut pieces[pending..] {
+                // From the top down: the panels of light thresholds come last, when it is known how little they matter.
+                for piece in pieces[pending..].iter_mut().rev() {
                     evaluate(engine, piece, integrand);
                 }
                 let mut total = Integral::zero();

@@ -10,10 +10,10 @@ use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd, complex_s
 pub enum Variable<T> {
     /// The mass itself.
     Mass,
-    /// t = √(m − origin).
-    RootAbove(Position<T>),
-    /// t = √(origin − m).
-    RootBelow(Position<T>),
+    /// t = √(m − origin), for an edge at the origin that the given mass causes.
+    RootAbove(Position<T>, f64),
+    /// t = √(origin − m), likewise.
+    RootBelow(Position<T>, f64),
 }
 
 /// A stretch of the mass axis. Its nodes are offsets from `anchor`, the nearest peak or end, so they keep their digits.
@@ -25,6 +25,7 @@ pub struct Panel<T> {
     pub vectors: usize,
     /// 0 for [`Variable::Mass`], else the sign of dm/dt.
     pub(super) root: f64,
+    edge_mass: f64,
     /// The singularity is at t = `centre` ± i `width`.
     centre: T,
     width: T,
@@ -41,16 +42,17 @@ impl<T: Scalar> Panel<T> {
     #[inline(always)]
     pub(super) fn new(from: Position<T>, to: Position<T>, variable: Variable<T>, peak: Option<(Position<T>, f64)>) -> Self {
         let zero = T::constant(0.0);
-        let (root, origin, near, far) = match variable {
-            Variable::Mass => (0.0, from, from, to),
-            Variable::RootAbove(origin) => (1.0, origin, from, to),
-            Variable::RootBelow(origin) => (-1.0, origin, to, from),
+        let (root, origin, edge_mass, near, far) = match variable {
+            Variable::Mass => (0.0, from, 0.0, from, to),
+            Variable::RootAbove(origin, mass) => (1.0, origin, mass, from, to),
+            Variable::RootBelow(origin, mass) => (-1.0, origin, mass, to, from),
         };
         let (anchor, half_width) = peak.unwrap_or((origin, 0.0));
         let mut panel = Panel {
             anchor,
             vectors: 0,
             root,
+            edge_mass,
             centre: zero,
             width: T::constant(half_width),
             ends: [near.since(anchor), far.since(anchor)],
@@ -76,7 +78,24 @@ impl<T: Scalar> Panel<T> {
     /// A panel whose sum is the integrand's value at `mass`.
     pub fn point(mass: Position<T>) -> Self {
         let zero = T::constant(0.0);
-        Panel { anchor: mass, vectors: 1, root: 0.0, centre: zero, width: zero, ends: [zero; 2], stretch: Stretch::below(0.0) }
+        Panel { anchor: mass, vectors: 1, root: 0.0, edge_mass: 0.0, centre: zero, width: zero, ends: [zero; 2], stretch: Stretch::below(0.0) }
+    }
+
+    /// For a panel that starts at an edge, if the mass behind that edge is light: that mass over the first node's
+    /// distance from the edge, and over the distance within which the integral lies.
+    #[inline(always)]
+    pub(super) fn light_mass(&self) -> Option<(f64, f64)> {
+        if self.root == 0.0 {
+            return None;
+        }
+        let (rule, [a, b], centre) = (Mapped::with(self.vectors, self.stretch), self.ends.map(T::value), self.centre.value());
+        let first = centre + a * rule.lower[0][0] + b * rule.upper[0][0];
+        // Beyond this ratio the mass is resolved.
+        if 2.0 * (centre + a) >= first || self.edge_mass > 3000.0 * first * first {
+            return None;
+        }
+        let (length, peak) = ((centre + b).powi(2), centre * centre + self.width.value().powi(2));
+        Some((self.edge_mass / (first * first), self.edge_mass / if peak > 0.0 { length.min(peak) } else { length }))
     }
 
     fn holds_centre(&self) -> bool {
@@ -119,10 +138,12 @@ impl<T: Scalar> Panel<T> {
         }
         // Rounding up keeps a peak inside at its full distance from the axis; rounding down keeps a tail monotonic.
         // The counts of nodes per digit are fitted so that most panels pass at the first attempt.
-        let on_peak = self.holds_centre() || self.ends[0].value().abs().min(self.ends[1].value().abs()) < self.width.value();
-        let per_digit = if on_peak { 0.6 + 0.3 * stretch } else { 0.6 + 0.1 * stretch.min(6.0) };
+        let per_digit = match self.holds_centre() {
+            true => 0.9 + stretch * (0.17 + 0.03 * stretch),
+            false => 0.9 + 0.25 * stretch.min(6.0),
+        };
         self.stretch = Stretch::below(if self.holds_centre() && stretch > 0.0 { stretch + 0.15 } else { stretch });
-        self.vectors = ((digits * per_digit / LANES as f64 + 0.7) as usize).clamp(2, VECTORS);
+        self.vectors = ((digits * per_digit / LANES as f64 + 0.8) as usize).clamp(2, VECTORS);
         keep(self);
     }
 
@@ -130,16 +151,21 @@ impl<T: Scalar> Panel<T> {
     #[cold]
     fn split_long(&self, stretch: f64, digits: f64, mut keep: &mut dyn FnMut(Self)) -> bool {
         let (a, b, core) = (self.ends[0].value(), self.ends[1].value(), CORE * self.width.value());
-        let pieces = if core > 0.0 && a < -3.0 * core && b > -core / 3.0 {
-            self.cut(T::constant(-core))
+        // A tail holds a few hundredths of a peak, and from `faint` on less than the tolerance.
+        let (near, far) = (a.abs().min(b.abs()), a.abs().max(b.abs()));
+        let faint = core * (digits + 2.0).exp();
+        let (at, digits) = if core > 0.0 && a < -3.0 * core && b > -core / 3.0 {
+            (-core, [digits - 3.0 * f64::from(b > 0.0), digits])
         } else if core > 0.0 && b > 3.0 * core && a < core / 3.0 {
-            self.cut(T::constant(core))
+            (core, [digits, digits - 3.0 * f64::from(a < 0.0)])
+        } else if near == core && far > 20.0 * faint && digits > 3.0 {
+            (faint.copysign(a), if a > 0.0 { [digits, 0.0] } else { [0.0, digits] })
         } else if stretch > Stretch::MAX + 1.0 && stretch.is_finite() && a * b > 0.0 {
-            self.cut(T::constant((a.abs().sqrt() * b.abs().sqrt()).copysign(a)))
+            ((near.sqrt() * far.sqrt()).copysign(a), [digits; 2])
         } else {
             return false;
         };
-        for piece in pieces {
+        for (piece, digits) in self.cut(T::constant(at)).into_iter().zip(digits) {
             piece.settle(digits, &mut keep);
         }
         true
