@@ -41,7 +41,10 @@ impl Counts {
         let mut bins = Vec::new();
         for (cut, _) in &self.0 {
             let gradient = FourLeptons.gradient_with(&p, &NAMES, cut)?;
-            bins.push([gradient.width.value, gradient.derivatives()[0], gradient.derivatives()[1]].map(|part| EXPOSURE * part));
+            bins.push(
+                [gradient.width.value, gradient.derivatives()[0], gradient.derivatives()[1]]
+                    .map(|part| EXPOSURE * part),
+            );
         }
         for bin in 1..bins.len() {
             bins[bin - 1] = [0, 1, 2].map(|k| bins[bin - 1][k] - bins[bin][k]);
@@ -70,7 +73,9 @@ impl CostFunction<f64, ganesh::NalgebraProvider, (), cascade::Error> for Counts 
 
 impl Gradient<f64, ganesh::NalgebraProvider, (), cascade::Error> for Counts {
     fn gradient(&self, x: &Vector, (): &()) -> Result<Vector, cascade::Error> {
-        let slope = |k: usize| self.sum(physical(x), |expected, observed| UNITS[k] * expected[k + 1] * (expected[0] - observed) / observed);
+        let slope = |k: usize| {
+            self.sum(physical(x), |expected, observed| UNITS[k] * expected[k + 1] * (expected[0] - observed) / observed)
+        };
         Ok([slope(0)?, slope(1)?].into())
     }
 }
@@ -89,11 +94,18 @@ fn main() -> Result<(), cascade::Error> {
     let summary = minimiser.process_default(&counts, &(), [0.0, 0.0])?;
     let best = physical(&summary.x);
     // The covariance is the inverse of the Fisher information, which needs first derivatives only.
-    let information = |j: usize, k: usize| counts.sum(best, |expected, observed| expected[j + 1] * expected[k + 1] / observed);
+    let information =
+        |j: usize, k: usize| counts.sum(best, |expected, observed| expected[j + 1] * expected[k + 1] / observed);
     let diagonal = [information(0, 0)?, information(1, 1)?];
     let determinant = diagonal[0] * diagonal[1] - information(0, 1)?.powi(2);
     for k in 0..2 {
-        println!("{:<8} = {:.4} ± {:.4}   (true value {})", NAMES[k], best[k], (diagonal[1 - k] / determinant).sqrt(), truth[k]);
+        println!(
+            "{:<8} = {:.4} ± {:.4}   (true value {})",
+            NAMES[k],
+            best[k],
+            (diagonal[1 - k] / determinant).sqrt(),
+            truth[k]
+        );
     }
     println!("χ² = {:.1} for {} bins, in {:.1?}", 2.0 * summary.fx, counts.0.len(), start.elapsed());
     Ok(())

@@ -11,7 +11,8 @@ fn curve(decay: impl Decay<Params = sm::Params>) -> Result<Vec<(f64, f64)>, Fail
     let mut points = vec![sm::Params::default(); 401];
     points.iter_mut().zip(100..).for_each(|(p, m_h)| p.m_h = m_h.into());
     let widths = decay.widths(&points, &Options::default().tolerance(1e-5));
-    let curve = points.iter().zip(widths).map(|(p, width)| Ok((p.m_h, width?.value))).collect::<Result<Vec<_>, Failure>>()?;
+    let curve =
+        points.iter().zip(widths).map(|(p, width)| Ok((p.m_h, width?.value))).collect::<Result<Vec<_>, Failure>>()?;
     Ok(curve.into_iter().filter(|(_, width)| *width >= 1e-6).collect())
 }
 
@@ -24,7 +25,11 @@ fn main() -> Result<(), Failure> {
     let file = std::env::args().nth(1).unwrap_or_else(|| "thresholds.svg".to_owned());
     let area = SVGBackend::new(&file, (720, 400)).into_drawing_area();
     area.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&area).margin(20).x_label_area_size(45).y_label_area_size(65).build_cartesian_2d(100.0..500.0, (1e-6..1e2).log_scale())?;
+    let mut chart = ChartBuilder::on(&area)
+        .margin(20)
+        .x_label_area_size(45)
+        .y_label_area_size(65)
+        .build_cartesian_2d(100.0..500.0, (1e-6..1e2).log_scale())?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("Higgs mass / GeV").y_desc("width / GeV").light_line_style(TRANSPARENT).label_style(("sans-serif", 16));
     mesh.x_label_formatter(&|mass| format!("{mass}")).y_label_formatter(&|width| format!("{width:.0e}")).draw()?;
@@ -32,7 +37,12 @@ fn main() -> Result<(), Failure> {
         let series = chart.draw_series(LineSeries::new(points, colour.stroke_width(2)))?;
         series.label(name).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2)));
     }
-    chart.configure_series_labels().position(SeriesLabelPosition::LowerRight).label_font(("sans-serif", 16)).background_style(WHITE).draw()?;
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::LowerRight)
+        .label_font(("sans-serif", 16))
+        .background_style(WHITE)
+        .draw()?;
     area.present()?;
     println!("wrote {file}");
     Ok(())

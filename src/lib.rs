@@ -65,7 +65,10 @@ pub use cascade_macros::cascade;
 /// # Ok::<(), cascade::Error>(())
 /// ```
 pub use cascade_macros::model;
-pub use cascade_runtime::{Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Width, integrate_over_mass};
+pub use cascade_runtime::{
+    Breakdown, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Width,
+    integrate_over_mass,
+};
 
 model! {
     /// The Standard Model at tree level, with quark mixing.
@@ -84,6 +87,7 @@ pub mod __private {
 
     pub mod generated {
         pub use std::borrow::Cow;
+        pub use std::sync::LazyLock;
 
         pub use cascade_runtime::kernel::*;
         pub use cascade_runtime::number::{Arithmetic, Engine, Scalar};

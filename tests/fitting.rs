@@ -49,7 +49,11 @@ fn windows_on_identical_lines_partition_the_width() {
     let p = sm::Params::default();
     let within = |options: Options| FourLeptons.width_with(&p, &options).unwrap().value;
     let both_light = within(Options::default().window("Z*", 0.0..40.0));
-    assert_close(both_light + within(Options::default().window_on_any("Z*", 40.0..120.0).window("Z*", 0.0..120.0)), within(Options::default().window("Z*", 0.0..120.0)), 1e-8);
+    assert_close(
+        both_light + within(Options::default().window_on_any("Z*", 40.0..120.0).window("Z*", 0.0..120.0)),
+        within(Options::default().window("Z*", 0.0..120.0)),
+        1e-8,
+    );
     assert_eq!(within(Options::default().window("Z*", 70.0..120.0)), 0.0);
 }
 

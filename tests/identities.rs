@@ -8,8 +8,17 @@ use support::{assert_close, sm_with, width};
 #[test]
 fn a_narrow_line_is_an_on_shell_particle() {
     for ratio in [1e-10, 1e-14, 1e-18] {
-        let p = sm_with(&[("width_w", 80.0 * ratio), ("width_t", 170.0 * ratio), ("width_z", 90.0 * ratio), ("m_h", 400.0)]);
-        assert_close(width(cascade! { t -> b W+*, W+* -> c s~ }, &p), width(cascade! { t -> b W+, W+ -> c s~ }, &p), 1e-8);
+        let p = sm_with(&[
+            ("width_w", 80.0 * ratio),
+            ("width_t", 170.0 * ratio),
+            ("width_z", 90.0 * ratio),
+            ("m_h", 400.0),
+        ]);
+        assert_close(
+            width(cascade! { t -> b W+*, W+* -> c s~ }, &p),
+            width(cascade! { t -> b W+, W+ -> c s~ }, &p),
+            1e-8,
+        );
         assert_close(width(cascade! { H -> Z* Z*, Z* -> l l }, &p), width(cascade! { H -> Z Z, Z -> l l }, &p), 1e-8);
         let off_shell = cascade! { H -> t* t~, t* -> b W+*, W+* -> tau+ vt };
         assert_close(width(off_shell, &p), width(cascade! { H -> t t~, t -> b W+, W+ -> tau+ vt }, &p), 1e-8);
@@ -74,14 +83,21 @@ cascade! {
 fn spellings_agree() {
     let p = sm::Params::default();
     let expected = width(cascade! { Z -> e+ e- }, &p);
-    assert_eq!([width(Item, &p), width(cascade!(< Z -> e+ e->), &p), width(cascade!["Z" -> e+ e-,], &p)], [expected; 3]);
+    assert_eq!(
+        [width(Item, &p), width(cascade!(< Z -> e+ e->), &p), width(cascade!["Z" -> e+ e-,], &p)],
+        [expected; 3]
+    );
     assert_eq!(size_of::<Item>(), 0);
 }
 
 #[test]
 fn where_overrides_the_run_time_value() {
     let p = sm_with(&[("m_b", f64::NAN)]);
-    assert_close(width(cascade! { t -> b W+ where m_b = 0 }, &p), width(cascade! { t -> b W+ }, &sm_with(&[("m_b", 0.0)])), 1e-14);
+    assert_close(
+        width(cascade! { t -> b W+ where m_b = 0 }, &p),
+        width(cascade! { t -> b W+ }, &sm_with(&[("m_b", 0.0)])),
+        1e-14,
+    );
     assert_eq!(width(cascade! { H -> b b~ where m_b = 0 }, &p), 0.0);
 }
 

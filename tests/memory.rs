@@ -15,7 +15,8 @@ fn short_chains_allocate_nothing() {
 
 #[test]
 fn deep_chains_stay_under_a_megabyte() {
-    let decay = cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
+    let decay =
+        cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
     let heap = allocation_counter::measure(|| drop(decay.gradient(&sm::Params::default(), &["m_t"]).unwrap()));
     assert!(heap.bytes_max < 1 << 20, "{} bytes", heap.bytes_max);
 }

@@ -29,3 +29,18 @@ fn chains() {
         { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve }
     }
 }
+
+#[test]
+fn all_diagrams() {
+    check_reference! { "reference/all-diagrams.json" in sm:
+        { H -> e+ e- e+ e- }
+        { H -> e+ e- ve ve~ }
+        { H -> u u~ d d~ }
+        { H -> t b~ W- }
+        { H -> b b~ Z }
+        { t -> b W+ Z }
+        { Z -> b b~ H }
+        { H -> W+ W- Z }
+        { Z -> tau+ tau- b b~ }
+    }
+}

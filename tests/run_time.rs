@@ -16,7 +16,9 @@ fn message(result: Result<Width, Error>) -> String {
 fn a_zero_width_names_the_parameter_to_set() {
     let p = sm_with(&[("width_w", 0.0)]);
     let error = cascade! { t -> b W+*, W+* -> e+ ve }.width(&p).unwrap_err();
-    assert!(matches!(&error, Error::ZeroWidthPole { line, .. } if line == "W+*") && error.to_string().contains("`width_w`"));
+    assert!(
+        matches!(&error, Error::ZeroWidthPole { line, .. } if line == "W+*") && error.to_string().contains("`width_w`")
+    );
     assert!(message(cascade! { t -> b W+, W+ -> e+ ve }.width(&p)).contains("on-shell `W+`"));
     assert!(message(cascade! { Z -> b b~, b -> c W-*, W-* -> e- ve~ }.width(&p)).contains("on-shell `b`"));
 }
@@ -29,8 +31,14 @@ fn infrared_divergences_are_errors() {
         other => panic!("{other:?}"),
     };
     assert_eq!(kind(cascade! { t -> t* g, t* -> b W+ }.width(&p)), ("t*".to_owned(), Divergence::Soft));
-    assert_eq!(kind(cascade! { H -> W+ W-*, W-* -> W- a }.width(&sm_with(&[("m_h", 300.0)]))), ("W-*".to_owned(), Divergence::Soft));
-    assert_eq!(kind(cascade! { Z -> b~ b*, b* -> b a*, a* -> e+ e- }.width(&p)), ("a*".to_owned(), Divergence::Collinear));
+    assert_eq!(
+        kind(cascade! { H -> W+ W-*, W-* -> W- a }.width(&sm_with(&[("m_h", 300.0)]))),
+        ("W-*".to_owned(), Divergence::Soft)
+    );
+    assert_eq!(
+        kind(cascade! { Z -> b~ b*, b* -> b a*, a* -> e+ e- }.width(&p)),
+        ("a*".to_owned(), Divergence::Collinear)
+    );
     // Massless, but finite: the form factor cancels the propagator.
     assert!(width(cascade! { Z -> ve~ ve*, ve* -> e- W+*, W+* -> mu+ vm }, &p) > 0.0);
 }
@@ -43,7 +51,9 @@ fn bad_numbers_are_named() {
     assert!(sm::Params::default().set("mh", 1.0).unwrap_err().to_string().contains("did you mean `m_h`"));
     let p = sm::Params::default();
     assert!(matches!(decay.width_with(&p, &Options::default().tolerance(0.0)), Err(Error::InvalidArgument { .. })));
-    let Err(Error::NotConverged { best, .. }) = decay.width_with(&p, &Options::default().tolerance(1e-17)) else { panic!() };
+    let Err(Error::NotConverged { best, .. }) = decay.width_with(&p, &Options::default().tolerance(1e-17)) else {
+        panic!()
+    };
     support::assert_close(best.value, width(decay, &p), 1e-8);
 }
 
@@ -52,7 +62,12 @@ fn parameters_and_results_pass_through_serde() {
     let p = sm_with(&[("m_h", 0.1 + 0.2)]);
     let json = serde_json::to_string(&p).unwrap();
     assert_eq!(serde_json::from_str::<sm::Params>(&json).unwrap(), p);
-    assert!(serde_json::from_str::<sm::Params>(r#"{"m_h": 1}"#).unwrap_err().to_string().contains("missing parameters: g_f"));
+    assert!(
+        serde_json::from_str::<sm::Params>(r#"{"m_h": 1}"#)
+            .unwrap_err()
+            .to_string()
+            .contains("missing parameters: g_f")
+    );
     let width = cascade! { Z -> b b~ }.width(&p).unwrap();
     assert_eq!(serde_json::from_str::<Width>(&serde_json::to_string(&width).unwrap()).unwrap(), width);
 }

@@ -8,7 +8,8 @@ use gkquad::single::Integrator;
 use gkquad::single::algorithm::QAGS;
 
 fn integrate(integrand: impl FnMut(f64) -> f64, limit: f64, tolerance: f64) -> f64 {
-    let mut integrator = Integrator::with_algorithm(integrand, QAGS::new()).tolerance(Tolerance::Relative(tolerance)).max_iters(200);
+    let mut integrator =
+        Integrator::with_algorithm(integrand, QAGS::new()).tolerance(Tolerance::Relative(tolerance)).max_iters(200);
     integrator.run(0.0..limit).estimate().unwrap_or(f64::NAN)
 }
 

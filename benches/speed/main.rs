@@ -52,7 +52,8 @@ struct Report {
 impl Report {
     fn new() -> Report {
         let run = |command| std::process::Command::new(command).output().expect("YARDSTICK must name a command").stdout;
-        let number = |output: Vec<u8>| String::from_utf8_lossy(&output).trim().parse().expect("YARDSTICK must print a number");
+        let number =
+            |output: Vec<u8>| String::from_utf8_lossy(&output).trim().parse().expect("YARDSTICK must print a number");
         let yardstick = std::env::var_os("YARDSTICK").map(run).map(number);
         yardstick.inspect(|y| println!("Y = {y} ns"));
         Report { yardstick }
@@ -76,14 +77,17 @@ impl Report {
 fn chains(report: &Report, p: sm::Params) {
     let eemm = cascade! { H -> Z* Z*, Z* -> e+ e-, Z* -> mu+ mu- where m_e = 0, m_mu = 0 };
     report.paths("H -> e e mu mu at 125.2", 1e-6, |options| time_width(eemm, p, options));
-    let ours = report.paths("H -> e e mu mu, mean over m_h", 1e-6, |options| over_masses(p, |p| time_width(eemm, p, options)));
+    let ours =
+        report.paths("H -> e e mu mu, mean over m_h", 1e-6, |options| over_masses(p, |p| time_width(eemm, p, options)));
     let expected = eemm.width(&p).expect("the default point is regular").value;
     assert!((baseline::four_leptons(&p, 1e-6) / expected - 1.0).abs() < 1e-6, "the baseline computes another width");
     let theirs = over_masses(p, |p| time(|factor| baseline::four_leptons(&nudged(p, factor), 1e-6)));
     report.row(&format!("    nested Gauss-Kronrod: {:.0} times as long", theirs / ours), theirs);
 
     let llll = cascade! { H -> Z* Z*, Z* -> l l };
-    report.paths("H -> l l l l, massive, mean over m_h", 1e-6, |options| over_masses(p, |p| time_width(llll, p, options)));
+    report.paths("H -> l l l l, massive, mean over m_h", 1e-6, |options| {
+        over_masses(p, |p| time_width(llll, p, options))
+    });
     report.row("    at the default tolerance", over_masses(p, |p| time_width(llll, p, &Options::default())));
     let top = cascade! { t -> b W+*, W+* -> e+ ve where m_e = 0 };
     report.paths("t -> b e ve", 1e-6, |options| time_width(top, p, options));
@@ -93,14 +97,20 @@ fn chains(report: &Report, p: sm::Params) {
     (massless.m_e, massless.m_mu) = (0.0, 0.0);
     let six = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ };
     report.paths("six bodies, m_h = 330", 1e-6, |options| time_width(six, massless, options));
-    let seven = cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
+    let seven =
+        cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
     report.paths("seven bodies, narrow tau and muon", 1e-6, |options| time_width(seven, p, options));
 
     let options = Options::default().tolerance(1e-6);
     macro_rules! gradient {
         ($label:literal, $decay:ident, $p:ident, $names:expr) => {
-            let gradient = time(|factor| $decay.gradient_with(&nudged($p, factor), &$names, &options).expect("the point is regular").width.value);
-            report.row(&format!("{} with 4 derivatives: {:.1} values", $label, gradient / time_width($decay, $p, &options)), gradient);
+            let gradient = time(|factor| {
+                $decay.gradient_with(&nudged($p, factor), &$names, &options).expect("the point is regular").width.value
+            });
+            report.row(
+                &format!("{} with 4 derivatives: {:.1} values", $label, gradient / time_width($decay, $p, &options)),
+                gradient,
+            );
         };
     }
     gradient!("e e mu mu", eemm, p, ["m_h", "m_z", "width_z", "g_f"]);
@@ -112,6 +122,13 @@ fn chains(report: &Report, p: sm::Params) {
     let single = time(|_| points.iter().filter(|p| eemm.width_with(p, &options).is_ok()).count() as f64);
     let batch = time(|_| eemm.widths(&points, &options).len() as f64);
     report.row(&format!("a point of a batch: {:.2} times as fast", single / batch), batch / points.len() as f64);
+}
+
+fn all_diagrams(report: &Report, p: sm::Params) {
+    report.paths("H -> t b~ W- at 300", 1e-6, |options| time_width(cascade! { H -> t b~ W- }, at(p, 300.0), options));
+    report
+        .paths("H -> e+ e- e+ e-", 1e-4, |options| time_width(cascade! { H -> e+ e- e+ e- where m_e = 0 }, p, options));
+    report.paths("Z -> tau+ tau- b b~", 1e-3, |options| time_width(cascade! { Z -> tau+ tau- b b~ }, p, options));
 }
 
 /// A ladder of fermion and vector lines, one rung longer each time.
@@ -143,5 +160,6 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let (report, p) = (Report::new(), sm::Params::default());
     chains(&report, p);
+    all_diagrams(&report, p);
     depth(&report, p);
 }

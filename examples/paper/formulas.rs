@@ -21,7 +21,8 @@ fn across_line(pole: f64, masses: std::ops::Range<f64>, rest: impl Fn(f64) -> f6
 /// Γ₁₂₃ of the paper's section 2.
 pub fn toy_scalar(p: &toy::Params) -> Result<f64, Error> {
     across_line(p.m_delta, p.m_2 + p.m_3..p.m_0 - p.m_1, |m| {
-        let production = phase_space(p.m_0, m, p.m_1) / (2.0 * p.m_0) * p.y_01.powi(2) * (p.m_0.powi(2) + p.m_1.powi(2) - m * m);
+        let production =
+            phase_space(p.m_0, m, p.m_1) / (2.0 * p.m_0) * p.y_01.powi(2) * (p.m_0.powi(2) + p.m_1.powi(2) - m * m);
         production * phase_space(m, p.m_2, p.m_3) / 2.0 * p.y_23.powi(2) * (m * m - p.m_2.powi(2) - p.m_3.powi(2))
     })
 }
@@ -32,7 +33,8 @@ pub fn off_shell_top(p: &sm::Params) -> Result<f64, Error> {
     let g_squared = 4.0 * SQRT_2 * p.g_f * m_w * m_w;
     let prefactor = g_squared.powi(2) * m_t * m_t * 3.0 / (4.0 * m_h * 32.0 * m_w * m_w);
     across_line(m_t, m_w..m_h - m_t, |m| {
-        let (top_k, b_k, w_k) = ((m_h * m_h - m_t * m_t - m * m) / 2.0, (m * m - m_w * m_w) / 2.0, (m * m + m_w * m_w) / 2.0);
+        let (top_k, b_k, w_k) =
+            ((m_h * m_h - m_t * m_t - m * m) / 2.0, (m * m - m_w * m_w) / 2.0, (m * m + m_w * m_w) / 2.0);
         let f = 16.0 * (top_k - m_t * m) * (b_k + 2.0 * w_k * b_k / (m_w * m_w));
         prefactor * phase_space(m_h, m_t, m) * phase_space(m, 0.0, m_w) * f
     })

@@ -88,10 +88,13 @@ fn off_shell_top() -> Result<(), Error> {
     let decay = cascade! { H -> t t~*, t~* -> b~ W- };
     for (m_h, paper) in [(260.0, 9.327e-9), (280.0, 4.979e-6), (300.0, 8.484e-5), (320.0, 6.924e-4)] {
         let (used, stated) = (paper_point(172.5, m_h), paper_point(174.0, m_h));
-        let (recovered, ours, as_stated) = (formulas::off_shell_top(&used)?, decay.width(&used)?, decay.width(&stated)?);
+        let (recovered, ours, as_stated) =
+            (formulas::off_shell_top(&used)?, decay.width(&used)?, decay.width(&stated)?);
         println!("  m_h = {m_h:<6}{paper:>14.3e}{recovered:>18.3e}{:>20.4e}{:>18.4e}", ours.value, as_stated.value);
     }
-    println!("  The paper's numerator has the invariant mass in place of m_t, and its numbers need m_t = 172.5, not 174.");
+    println!(
+        "  The paper's numerator has the invariant mass in place of m_t, and its numbers need m_t = 172.5, not 174."
+    );
     Ok(())
 }
 
@@ -102,6 +105,7 @@ fn four_leptons() -> Result<(), Error> {
     println!("  e e mu mu                     {:.7}", cascade! { H -> Z* Z*, Z* -> e+ e-, Z* -> mu+ mu- }.width(&p)?);
     println!("  l l l l                       {:.7}", cascade! { H -> Z* Z*, Z* -> l l }.width(&p)?);
     println!("  4 e without the exchange term {:.7}", cascade! { H -> Z* Z*, Z* -> e+ e- }.width(&p)?);
+    println!("  4 e with the exchange term    {}", cascade! { H -> e+ e- e+ e- where m_e = 0 }.width(&p)?);
     Ok(())
 }
 

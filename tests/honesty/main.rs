@@ -80,13 +80,19 @@ fn point(m: f64, spectator: f64, first: Line, second: Line) -> toy::Params {
 }
 
 /// `draw` gives a point and its true width.
-fn audit(decay: impl Decay<Params = toy::Params>, default_points: usize, draw: impl Fn(&mut Random) -> (toy::Params, f64)) {
+fn audit(
+    decay: impl Decay<Params = toy::Params>,
+    default_points: usize,
+    draw: impl Fn(&mut Random) -> (toy::Params, f64),
+) {
     let points = std::env::var("HONESTY_POINTS").map_or(default_points, |count| count.parse().unwrap());
     let (mut random, mut covered, mut total, mut worst) = (Random(fastrand::Rng::with_seed(2026)), 0, 0, 0.0f64);
     while total < 5 * points {
         let (params, truth) = draw(&mut random);
         for tolerance in [1e-4, 1e-5, 1e-6, 1e-7, 1e-8] {
-            let width = decay.width_with(&params, &Options::default().tolerance(tolerance)).unwrap_or_else(|error| panic!("{error} at {params:?}"));
+            let width = decay
+                .width_with(&params, &Options::default().tolerance(tolerance))
+                .unwrap_or_else(|error| panic!("{error} at {params:?}"));
             let miss = (width.value - truth).abs();
             assert!(miss <= 10.0 * tolerance * truth, "{width} is not {truth:e} to {tolerance:e} at {params:?}");
             if truth > 0.0 {
@@ -134,10 +140,20 @@ fn identical_lines() {
 
 fn ladder_point(random: &mut Random) -> (toy::Params, Line, Line) {
     let (spectator, mut first, second) = (random.final_mass(), random.line(), random.line());
-    let (lowest, resonant) = (first.daughters[0] + second.daughters[0] + second.daughters[1], first.daughters[0] + second.mass);
+    let (lowest, resonant) =
+        (first.daughters[0] + second.daughters[0] + second.daughters[1], first.daughters[0] + second.mass);
     first.mass = random.near(&[lowest, resonant]);
     first.width = first.mass * random.log_uniform(1e-18, 0.3);
-    (point(random.near(&[spectator + lowest, spectator + resonant, spectator + first.mass]), spectator, first, second), first, second)
+    (
+        point(
+            random.near(&[spectator + lowest, spectator + resonant, spectator + first.mass]),
+            spectator,
+            first,
+            second,
+        ),
+        first,
+        second,
+    )
 }
 
 #[test]
@@ -154,7 +170,13 @@ fn tables() {
     let decay = cascade! { in toy: S -> s X*, X* -> r Y*, Y* -> r X*, X* -> r Y*, Y* -> c d~ };
     audit(decay, 100, |random| {
         let params = ladder_point(random).0;
-        (params, decay.width_with(&params, &Options::default().tolerance(1e-10)).unwrap_or_else(|error| panic!("{error} at {params:?}")).value)
+        (
+            params,
+            decay
+                .width_with(&params, &Options::default().tolerance(1e-10))
+                .unwrap_or_else(|error| panic!("{error} at {params:?}"))
+                .value,
+        )
     });
 }
 
@@ -162,7 +184,8 @@ fn tables() {
 fn ordinary_points_reach_eleven_digits() {
     let line = Line { mass: 91.25, width: 2.5, daughters: [0.125, 4.0] };
     for m in [60.0, 125.0, 182.5, 1000.0] {
-        let width = cascade! { in toy: S -> V* V*, V* -> c d~ }.width_with(&point(m, 0.0, line, line), &Options::default().tolerance(1e-11));
+        let width = cascade! { in toy: S -> V* V*, V* -> c d~ }
+            .width_with(&point(m, 0.0, line, line), &Options::default().tolerance(1e-11));
         assert!((2.0 * width.unwrap().value / oracle::two_vectors(m, line, line) - 1.0).abs() < 1e-11);
     }
 }

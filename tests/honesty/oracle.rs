@@ -35,13 +35,17 @@ fn integrate(from: Mass, to: Mass, peaks: &[(Mass, f64)], f: &dyn Fn(Mass) -> f6
         let half = pair[1].less(pair[0]).get() / 2.0;
         for (end, sign) in [(pair[0], 1.0), (pair[1], -1.0)] {
             let scale = peaks.iter().map(|(at, width)| at.less(end).get().hypot(*width)).fold(half, f64::min);
-            let scale = [end.less(from).get(), to.less(end).get()].into_iter().filter(|gap| *gap > 0.0).fold(scale, f64::min);
+            let scale =
+                [end.less(from).get(), to.less(end).get()].into_iter().filter(|gap| *gap > 0.0).fold(scale, f64::min);
             let is_limit = end.less(from).get() == 0.0 || end.less(to).get() == 0.0;
             let mut outer = half;
             while outer > 0.0 {
                 let inner = if outer < scale * if is_limit { 1e-6 } else { 0.5 } { 0.0 } else { outer / 4.0 };
                 let (middle, radius) = ((outer + inner) / 2.0, (outer - inner) / 2.0);
-                sum += RULE.iter().map(|(x, w)| w * radius * f(Mass(end.0, end.1 + sign * (middle + radius * x)))).sum::<f64>();
+                sum += RULE
+                    .iter()
+                    .map(|(x, w)| w * radius * f(Mass(end.0, end.1 + sign * (middle + radius * x))))
+                    .sum::<f64>();
                 outer = inner;
             }
         }
@@ -81,7 +85,8 @@ impl Line {
     fn vector(&self, m: Mass) -> (f64, f64) {
         let ([a, b], s) = (self.daughters, m.get().powi(2));
         let (phase_space, above, beyond) = two_body(m, Mass(a, 0.0), Mass(b, 0.0));
-        let (common, numerator) = (2.0 * phase_space * self.propagator(m) / s, m.over(self.mass) * (m.get() + self.mass) / self.mass.powi(2));
+        let (common, numerator) =
+            (2.0 * phase_space * self.propagator(m) / s, m.over(self.mass) * (m.get() + self.mass) / self.mass.powi(2));
         (common * beyond * (2.0 * s + (a + b).powi(2)) / 3.0, common * above * (a - b).powi(2) * numerator.powi(2))
     }
 }
@@ -101,7 +106,12 @@ fn beside(parent: Mass, other: Mass, line: Line, f: &dyn Fn(Mass) -> f64) -> f64
 /// Fermion → fermion + scalar*, with unit scalar couplings.
 pub fn three_body(parent: f64, spectator: f64, line: Line) -> f64 {
     let (m, other) = (Mass(parent, 0.0), Mass(spectator, 0.0));
-    let integrand = |own: Mass| two_body(m, other, own).0 * (parent + spectator - own.get()) * (parent + spectator + own.get()) * line.scalar(own);
+    let integrand = |own: Mass| {
+        two_body(m, other, own).0
+            * (parent + spectator - own.get())
+            * (parent + spectator + own.get())
+            * line.scalar(own)
+    };
     beside(m, other, line, &integrand) / (2.0 * parent)
 }
 
@@ -124,7 +134,9 @@ pub fn two_vectors(parent: f64, first: Line, second: Line) -> f64 {
 pub fn ladder(parent: f64, spectator: f64, first: Line, second: Line) -> f64 {
     let (m, other, rung) = (Mass(parent, 0.0), Mass(spectator, 0.0), first.daughters[0]);
     let outer = |own: Mass| {
-        let below = beside(own, Mass(rung, 0.0), second, &|inner| two_body(own, Mass(rung, 0.0), inner).0 * second.scalar(inner));
+        let below = beside(own, Mass(rung, 0.0), second, &|inner| {
+            two_body(own, Mass(rung, 0.0), inner).0 * second.scalar(inner)
+        });
         two_body(m, other, own).0 * first.propagator(own) * below
     };
     let peaks = [first.pole(), (Mass(second.mass + rung, 0.0), second.width / 2.0)];

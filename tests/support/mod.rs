@@ -37,7 +37,12 @@ pub fn cases(json: &str) -> Vec<Case> {
     let case = |case: &Value| Case {
         id: case["id"].as_str().unwrap().to_owned(),
         process: case["process"].as_str().unwrap().to_owned(),
-        settings: [&file["point"], &case["set"]].into_iter().filter_map(Value::as_object).flatten().map(|(name, value)| (name.clone(), value.as_f64().unwrap())).collect(),
+        settings: [&file["point"], &case["set"]]
+            .into_iter()
+            .filter_map(Value::as_object)
+            .flatten()
+            .map(|(name, value)| (name.clone(), value.as_f64().unwrap()))
+            .collect(),
         width: case["width"].as_f64().unwrap(),
         relative_error: case["relative_error"].as_f64().unwrap(),
     };

@@ -57,7 +57,11 @@ impl std::error::Error for Diagnostic {}
 pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// "did you mean `x`?", or else `otherwise`.
-pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>, otherwise: impl FnOnce() -> String) -> String {
+pub(crate) fn suggest<'a>(
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+    otherwise: impl FnOnce() -> String,
+) -> String {
     cascade_runtime::nearest(name, known).map_or_else(otherwise, |nearest| format!("did you mean `{nearest}`?"))
 }
 

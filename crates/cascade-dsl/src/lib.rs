@@ -6,6 +6,7 @@ mod algebra;
 mod diagnostic;
 mod diagrams;
 pub mod emit;
+mod helicity;
 mod kernel;
 pub mod limits;
 pub mod model;

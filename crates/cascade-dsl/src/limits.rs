@@ -12,6 +12,10 @@ pub const FINAL_PARTICLES: usize = 64;
 pub const COMBINATIONS: usize = 200_000;
 /// Channels in all steps together.
 pub const CHANNELS: usize = 2_000;
+/// Diagrams in all steps of three and four daughters together.
+pub const DIAGRAMS: usize = 1_000;
+/// The degree of a step's squared numerator in the products of its momenta.
+pub const DEGREE: usize = 24;
 /// Nested brackets, or powers of powers.
 pub const NESTING: usize = 48;
 /// Terms of one Feynman rule, multiplied out.

@@ -15,7 +15,8 @@ const USAGE: &str = "expected `pub mod name { … }` or `pub mod name = \"path/t
 
 pub fn expand(input: TokenStream) -> TokenStream {
     let tokens = ungrouped(input);
-    let Some((head, rest)) = item_keyword(&tokens, "mod").and_then(|keyword| tokens.split_at_checked(keyword + 2)) else {
+    let Some((head, rest)) = item_keyword(&tokens, "mod").and_then(|keyword| tokens.split_at_checked(keyword + 2))
+    else {
         return error(tokens.first().map_or_else(Span::call_site, TokenTree::span), USAGE);
     };
     let rest = if is_punct(rest.last(), ';') { &rest[..rest.len() - 1] } else { rest };
@@ -24,14 +25,17 @@ pub fn expand(input: TokenStream) -> TokenStream {
     let loaded = match rest {
         [TokenTree::Group(body)] if body.delimiter() == Delimiter::Brace => {
             let flat = Flattened::new(body.stream());
-            let model = Model::parse(&flat.text).map_err(|diagnostic| (flat.error(&diagnostic), declared_inputs(body.stream())));
+            let model = Model::parse(&flat.text)
+                .map_err(|diagnostic| (flat.error(&diagnostic), declared_inputs(body.stream())));
             model.map(|model| (Source::Text(flat.text), model.inputs))
         }
         _ => match outside(rest) {
             Some(origin) => {
                 let (model, paths) = origin.load();
                 files = paths;
-                model.map(|model| (origin, model.inputs.clone())).map_err(|message| (error(place, &message), Vec::new()))
+                model
+                    .map(|model| (origin, model.inputs.clone()))
+                    .map_err(|message| (error(place, &message), Vec::new()))
             }
             None => Err((error(place, USAGE), Vec::new())),
         },
@@ -83,7 +87,8 @@ fn outside(tokens: &[TokenTree]) -> Option<Source> {
 /// The inputs of a model with a mistake in it, so that the uses of their fields give no further errors.
 fn declared_inputs(body: TokenStream) -> Vec<Input> {
     let tokens = ungrouped(body);
-    let mut names: Vec<String> = tokens.windows(2).filter(|pair| is_word(pair.first(), "param")).map(|pair| pair[1].to_string()).collect();
+    let mut names: Vec<String> =
+        tokens.windows(2).filter(|pair| is_word(pair.first(), "param")).map(|pair| pair[1].to_string()).collect();
     names.sort();
     names.dedup();
     names.into_iter().map(|name| Input { name, ..Input::default() }).collect()

@@ -22,7 +22,10 @@ fn split(mut tokens: Vec<TokenTree>) -> Result<Input, TokenStream> {
     let mut item = Vec::new();
     if let Some(keyword) = item_keyword(&tokens, "struct") {
         if !(matches!(tokens.get(keyword + 1), Some(TokenTree::Ident(_))) && is_punct(tokens.get(keyword + 2), ':')) {
-            return Err(error(tokens[keyword].span(), "expected a name and a colon, as in `pub struct HiggsToBb: H -> b b~`"));
+            return Err(error(
+                tokens[keyword].span(),
+                "expected a name and a colon, as in `pub struct HiggsToBb: H -> b b~`",
+            ));
         }
         item = tokens.drain(..keyword + 3).take(keyword + 2).collect();
     }
@@ -30,7 +33,10 @@ fn split(mut tokens: Vec<TokenTree>) -> Result<Input, TokenStream> {
     if is_word(tokens.first(), "in") {
         let joint = |place: usize| matches!(&tokens[place], TokenTree::Punct(punct) if punct.as_char() == ':' && punct.spacing() == Spacing::Joint);
         let in_path = |place: usize| matches!(tokens[place], TokenTree::Ident(_)) || joint(place) || joint(place - 1);
-        let Some(colon) = (1..tokens.len()).find(|place| !in_path(*place)).filter(|place| *place > 1 && is_punct(tokens.get(*place), ':')) else {
+        let Some(colon) = (1..tokens.len())
+            .find(|place| !in_path(*place))
+            .filter(|place| *place > 1 && is_punct(tokens.get(*place), ':'))
+        else {
             return Err(error(tokens[0].span(), "expected a model and a colon, as in `in toy: A -> b b~`"));
         };
         model = tokens.drain(..=colon).take(colon).skip(1).collect();
@@ -67,7 +73,9 @@ pub fn expand(input: TokenStream) -> TokenStream {
         Err(problem) => (emit::process_stub("__Process"), problem),
     };
 
-    let name = item.last().map_or_else(|| Ident::new("Process", Span::call_site()).into_token_stream(), ToTokens::to_token_stream);
+    let name = item
+        .last()
+        .map_or_else(|| Ident::new("Process", Span::call_site()).into_token_stream(), ToTokens::to_token_stream);
     let implementation = source(&implementation);
     let derives = quote!(#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]);
     let items = quote! {
@@ -78,7 +86,9 @@ pub fn expand(input: TokenStream) -> TokenStream {
     if item.is_empty() {
         quote!({ #derives struct Process; #items Process })
     } else {
-        let documented = item.iter().any(|token| matches!(token, TokenTree::Group(group) if group.stream().to_string().starts_with("doc")));
+        let documented = item
+            .iter()
+            .any(|token| matches!(token, TokenTree::Group(group) if group.stream().to_string().starts_with("doc")));
         let doc = (!documented).then(|| quote!(#[doc = "A decay process."]));
         quote!(#doc #derives #(#item)*; #items)
     }

@@ -27,7 +27,9 @@ impl Flattened {
                     flat.push(opening, group.span_open(), true);
                     open.push((group.stream().into_iter(), closing, group.span_close()));
                 }
-                Some(TokenTree::Punct(punct)) => flat.push(&punct.to_string(), punct.span(), punct.spacing() == Spacing::Alone),
+                Some(TokenTree::Punct(punct)) => {
+                    flat.push(&punct.to_string(), punct.span(), punct.spacing() == Spacing::Alone)
+                }
                 Some(token) => flat.push(&plain(&token.to_string()), token.span(), true),
                 None => {
                     flat.push(closing, *span, true);
@@ -48,7 +50,9 @@ impl Flattened {
 
     /// A compile error under the tokens of the diagnostic.
     pub fn error(&self, diagnostic: &Diagnostic) -> TokenStream {
-        let token = |at: usize| self.spans.iter().rfind(|(start, _)| *start <= at).map_or_else(Span::call_site, |(_, span)| *span);
+        let token = |at: usize| {
+            self.spans.iter().rfind(|(start, _)| *start <= at).map_or_else(Span::call_site, |(_, span)| *span)
+        };
         let (start, end) = (diagnostic.span.start, diagnostic.span.end);
         error_between(token(start), token(end.saturating_sub(1).max(start)), &diagnostic.message)
     }
@@ -56,7 +60,10 @@ impl Flattened {
 
 /// A token's text, with a raw string turned into a plain one.
 pub fn plain(token: &str) -> String {
-    let raw = token.strip_prefix('r').map(|rest| rest.trim_matches('#')).and_then(|rest| rest.strip_prefix('"')?.strip_suffix('"'));
+    let raw = token
+        .strip_prefix('r')
+        .map(|rest| rest.trim_matches('#'))
+        .and_then(|rest| rest.strip_prefix('"')?.strip_suffix('"'));
     raw.map_or_else(|| token.strip_prefix("r#").unwrap_or(token).to_owned(), |text| format!("{text:?}"))
 }
 
@@ -78,7 +85,8 @@ fn error_between(first: Span, last: Span, message: &str) -> TokenStream {
 
 /// Parses generated source.
 pub fn source(text: &str) -> TokenStream {
-    text.parse().unwrap_or_else(|_| error(Span::call_site(), "cascade wrote code that does not parse; please report this"))
+    text.parse()
+        .unwrap_or_else(|_| error(Span::call_site(), "cascade wrote code that does not parse; please report this"))
 }
 
 pub fn is_word(token: Option<&TokenTree>, word: &str) -> bool {
@@ -100,6 +108,8 @@ pub fn ungrouped(tokens: TokenStream) -> Vec<TokenTree> {
 
 /// The place of `keyword`, if only attributes and a visibility stand before it.
 pub fn item_keyword(tokens: &[TokenTree], keyword: &str) -> Option<usize> {
-    let leads = |token: &TokenTree| matches!(token, TokenTree::Group(_)) || is_punct(Some(token), '#') || is_word(Some(token), "pub");
+    let leads = |token: &TokenTree| {
+        matches!(token, TokenTree::Group(_)) || is_punct(Some(token), '#') || is_word(Some(token), "pub")
+    };
     tokens.iter().position(|token| !leads(token)).filter(|place| is_word(tokens.get(*place), keyword))
 }

@@ -1,7 +1,7 @@
 //! What can be asked of a process.
 
 use crate::kernel::Compiled;
-use crate::observables::{self, Channel};
+use crate::observables::{self, Breakdown, Channel};
 use crate::parameters::Storage;
 use crate::{Error, Gradient, Options, Width};
 
@@ -46,12 +46,24 @@ pub trait Decay: Compiled + Sized {
     ///
     /// `line` is `"Z*"`, or `"Z* -> e+ e-"` to pick by daughters. Where several lines of a decay match, the result is the
     /// mean of their spectra, and channels without a matching line do not count.
-    fn spectrum(&self, params: &Self::Params, line: &str, masses: &[f64], options: &Options) -> Result<Vec<Width>, Error> {
+    fn spectrum(
+        &self,
+        params: &Self::Params,
+        line: &str,
+        masses: &[f64],
+        options: &Options,
+    ) -> Result<Vec<Width>, Error> {
         observables::spectrum(self, params, line, masses, options)
     }
 
     /// The [`spectrum`](Self::spectrum) integrated between each pair of neighbouring `edges`.
-    fn histogram(&self, params: &Self::Params, line: &str, edges: &[f64], options: &Options) -> Result<Vec<Width>, Error> {
+    fn histogram(
+        &self,
+        params: &Self::Params,
+        line: &str,
+        edges: &[f64],
+        options: &Options,
+    ) -> Result<Vec<Width>, Error> {
         observables::histogram(self, params, line, edges, options)
     }
 
@@ -59,11 +71,19 @@ pub trait Decay: Compiled + Sized {
     fn channels(&self, params: &Self::Params, options: &Options) -> Result<Vec<Channel>, Error> {
         observables::channels(self, params, options)
     }
+
+    /// The square of each diagram, and the interference between them.
+    fn diagrams(&self, params: &Self::Params, options: &Options) -> Result<Breakdown, Error> {
+        observables::breakdown(self, params, options)
+    }
 }
 
 fn each<P: Sync, R: Send>(points: &[P], work: impl Fn(&P) -> R + Sync + Send) -> Vec<R> {
     #[cfg(feature = "rayon")]
-    return rayon::iter::ParallelIterator::collect(rayon::iter::ParallelIterator::map(rayon::iter::IntoParallelIterator::into_par_iter(points), work));
+    return rayon::iter::ParallelIterator::collect(rayon::iter::ParallelIterator::map(
+        rayon::iter::IntoParallelIterator::into_par_iter(points),
+        work,
+    ));
     #[cfg(not(feature = "rayon"))]
     points.iter().map(work).collect()
 }

@@ -112,7 +112,9 @@ impl fmt::Display for Error {
             Error::NonFinite { parameter } => {
                 write!(f, "the parameter `{parameter}` is not finite: check it, or the inputs that it is derived from")
             }
-            Error::Singular { zeros } if zeros.is_empty() => write!(f, "the width overflows: check the sizes of the parameters"),
+            Error::Singular { zeros } if zeros.is_empty() => {
+                write!(f, "the width overflows: check the sizes of the parameters")
+            }
             Error::Singular { zeros } => write!(
                 f,
                 "the width is not finite here, and `{}` = 0. A massive vector needs a mass: to make it massless, fix \

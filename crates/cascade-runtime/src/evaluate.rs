@@ -49,14 +49,25 @@ macro_rules! dispatch {
 }
 
 /// The width of `plan`, which is the process's own or was made from it.
-pub(crate) fn width(process: &impl Compiled, plan: &Plan, params: &impl Storage, options: &Options) -> Result<Width, Error> {
+pub(crate) fn width(
+    process: &impl Compiled,
+    plan: &Plan,
+    params: &impl Storage,
+    options: &Options,
+) -> Result<Width, Error> {
     let mut inputs = Numbers::<f64>::new();
     inputs.extend(plan.inputs.iter().map(|used| params.read(used.index)));
     dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, &inputs, options)).map(|(width, _)| width)
 }
 
 /// The width of `plan` and its derivatives, [`SLOPES`] of them in each pass.
-pub(crate) fn gradient(process: &impl Compiled, plan: &Plan, params: &impl Storage, names: &[&str], options: &Options) -> Result<Gradient, Error> {
+pub(crate) fn gradient(
+    process: &impl Compiled,
+    plan: &Plan,
+    params: &impl Storage,
+    names: &[&str],
+    options: &Options,
+) -> Result<Gradient, Error> {
     let mut gradient = Gradient::zero(names.len());
     if names.is_empty() {
         gradient.width = width(process, plan, params, options)?;

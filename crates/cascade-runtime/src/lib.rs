@@ -18,6 +18,7 @@ pub mod parameters;
 #[doc(hidden)]
 pub mod plan;
 mod quadrature;
+mod step;
 #[doc(hidden)]
 pub mod text;
 mod width;
@@ -26,11 +27,10 @@ pub use decay::Decay;
 #[doc(hidden)]
 pub use error::nearest;
 pub use error::{Divergence, Error};
-pub use observables::Channel;
+pub use observables::{Breakdown, Channel, Square};
 pub use options::Options;
 pub use parameters::Parameters;
 pub use quadrature::{Resonance, integrate_over_mass};
 #[doc(hidden)]
 pub use serde;
 pub use width::{Gradient, Width};
-

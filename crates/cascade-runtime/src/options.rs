@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::Error;
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-8;
+pub(crate) const FOUR_BODY_TOLERANCE: f64 = 1e-4;
 
 /// The choices for one evaluation. Start from [`Options::default`].
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,7 +26,7 @@ pub(crate) struct Window {
 }
 
 impl Options {
-    /// Sets the relative error to reach. The default is 1e-8.
+    /// Sets the relative error to reach. The default is 1e-8, or 1e-4 with a step of four daughters.
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
@@ -59,7 +60,9 @@ impl Options {
     pub(crate) fn tolerance_or(&self, default: f64) -> Result<f64, Error> {
         match self.tolerance.unwrap_or(default) {
             tolerance if tolerance > 0.0 && tolerance.is_finite() => Ok(tolerance),
-            tolerance => Err(Error::invalid(format!("the tolerance is {tolerance}; give a positive number such as 1e-6"))),
+            tolerance => {
+                Err(Error::invalid(format!("the tolerance is {tolerance}; give a positive number such as 1e-6")))
+            }
         }
     }
 }

@@ -60,6 +60,8 @@ pub struct Line {
     /// The name of the width parameter, if there is one that can be set.
     pub width_name: Option<usize>,
     pub off_shell: bool,
+    /// Whether an on-shell line stands for its partial width, not for a branching ratio.
+    pub is_parent: bool,
     pub components: Components,
     /// A massless line is infrared finite if its form factors vanish faster than this power of its mass.
     pub finite_above: u8,
@@ -83,6 +85,8 @@ pub struct Branch {
 pub enum BranchKind {
     /// One vertex, with two daughters.
     Vertex(Vertex),
+    /// All diagrams, with three or four daughters.
+    Step(Step),
 }
 
 /// A vertex of a chain.
@@ -95,6 +99,60 @@ pub struct Vertex {
     pub symmetric: bool,
     /// Whether an on-shell leg radiates a massless vector here.
     pub soft: bool,
+}
+
+/// A sum of diagrams.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub diagrams: Run,
+    pub propagators: Run,
+    pub sections: Run,
+    /// The columns that its kernels need.
+    pub columns: usize,
+    /// The combinations of helicities and orthonormal colour states.
+    pub states: usize,
+    /// For three daughters, the degree of the interference's numerator in the cosine of an angle.
+    pub degree: usize,
+    /// One over the number of the parent's states.
+    pub average: f64,
+}
+
+/// One diagram of a step.
+#[derive(Clone, Copy, Debug)]
+pub struct Diagram {
+    pub name: usize,
+    /// Equal for diagrams that differ by an exchange of identical particles.
+    pub kind: usize,
+    /// A constant that is zero only if the couplings of one of its vertices are.
+    pub strength: usize,
+    /// The chain that gives its square, and the orderings of identical particles that this chain has divided out.
+    pub square: Option<(usize, f64)>,
+    pub propagators: [Option<usize>; 2],
+    pub amplitudes: Run,
+}
+
+/// An internal line of a step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Propagator {
+    pub name: usize,
+    pub mass: usize,
+    pub width: usize,
+    pub width_name: Option<usize>,
+    /// A bit for each daughter that it leads to.
+    pub daughters: u8,
+    /// Whether it joins an on-shell leg that radiates a massless vector.
+    pub soft: bool,
+}
+
+/// A state of a step, then the column and the factor of the real part and of the imaginary part.
+#[derive(Clone, Copy, Debug)]
+pub struct Amplitude(pub usize, pub (usize, f64), pub (usize, f64));
+
+/// The part of a step's amplitudes that exactly the diagrams in `users` need.
+#[derive(Clone, Copy, Debug)]
+pub struct Section {
+    pub kernel: usize,
+    pub users: Run,
 }
 
 /// A particle that a channel produces.
@@ -126,6 +184,11 @@ pub struct Plan {
     pub lines: Cow<'static, [Line]>,
     pub branches: Cow<'static, [Branch]>,
     pub daughters: Cow<'static, [Daughter]>,
+    pub diagrams: Cow<'static, [Diagram]>,
+    pub propagators: Cow<'static, [Propagator]>,
+    pub amplitudes: Cow<'static, [Amplitude]>,
+    pub sections: Cow<'static, [Section]>,
+    pub users: Cow<'static, [usize]>,
 }
 
 impl Plan {
@@ -142,6 +205,8 @@ impl Plan {
 
     /// The tolerance when the user gives none.
     pub fn default_tolerance(&self) -> f64 {
-        crate::options::DEFAULT_TOLERANCE
+        let four_bodies =
+            !self.diagrams.is_empty() && self.branches.iter().any(|branch| branch.daughters.range().len() == 4);
+        if four_bodies { crate::options::FOUR_BODY_TOLERANCE } else { crate::options::DEFAULT_TOLERANCE }
     }
 }

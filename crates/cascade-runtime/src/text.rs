@@ -24,9 +24,16 @@ pub fn read(path: &Path, limit: usize) -> Result<String, String> {
 ///
 /// Anything else is taken as Latin-1. Names and numbers are ASCII, so the guess can only affect comments.
 pub fn decode(bytes: &[u8]) -> String {
-    let wide = |unit: fn([u8; 2]) -> u16| String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>());
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+    };
     let widest = |unit: fn([u8; 4]) -> u32| -> String {
-        bytes.as_chunks().0.iter().map(|quad| char::from_u32(unit(*quad)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|quad| char::from_u32(unit(*quad)).unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect()
     };
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => widest(u32::from_le_bytes),

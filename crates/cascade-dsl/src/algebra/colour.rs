@@ -38,7 +38,9 @@ impl Ring for Surd {
         Surd(self.0.plus(&other.0))
     }
     fn times(&self, other: &Surd) -> Surd {
-        let reduce = |product: Polynomial, variable: usize| product.substitute(variable, 2, &Polynomial::constant(Exact::integer(ROOTS[variable])));
+        let reduce = |product: Polynomial, variable: usize| {
+            product.substitute(variable, 2, &Polynomial::constant(Exact::integer(ROOTS[variable])))
+        };
         Surd((0..2).fold(self.0.times(&other.0), reduce))
     }
 }
@@ -51,7 +53,12 @@ static GENERATORS: LazyLock<Entries<Surd>> = LazyLock::new(|| {
     let half = Exact::ratio(1, 2);
     let mut entries = vec![(vec![2, 0, 0], half), (vec![2, 1, 1], -half)];
     for (a, i, j) in [(0, 0, 1), (3, 0, 2), (5, 1, 2)] {
-        entries.extend([(vec![a, i, j], half), (vec![a, j, i], half), (vec![a + 1, i, j], -Exact::I * half), (vec![a + 1, j, i], Exact::I * half)]);
+        entries.extend([
+            (vec![a, i, j], half),
+            (vec![a, j, i], half),
+            (vec![a + 1, i, j], -Exact::I * half),
+            (vec![a + 1, j, i], Exact::I * half),
+        ]);
     }
     let eighth = (0..3).map(|i| (vec![7, i, i], Surd::root(1, Exact::ratio(if i == 2 { -2 } else { 1 }, 6))));
     entries.into_iter().map(|(at, value)| (at, Surd::rational(value))).chain(eighth).collect()
@@ -75,7 +82,11 @@ fn compose(terms: &[(Exact, [(&Entries<Surd>, [i32; 3]); 3])]) -> Entries<Surd> 
 }
 
 fn in_order(tensor: &Colour, labels: &[i32]) -> Entries<Surd> {
-    tensor.entries.iter().map(|(at, value)| (labels.iter().map(|label| tensor.index(at, *label)).collect(), value.clone())).collect()
+    tensor
+        .entries
+        .iter()
+        .map(|(at, value)| (labels.iter().map(|label| tensor.index(at, *label)).collect(), value.clone()))
+        .collect()
 }
 
 /// `even` Tr(Tᵃ Tᵇ Tᶜ) + `odd` Tr(Tᵇ Tᵃ Tᶜ).
@@ -88,15 +99,19 @@ fn entries(symbol: Symbol, dimension: u8) -> Entries<Surd> {
     const TWO: Exact = Exact::integer(2);
     static F: LazyLock<Entries<Surd>> = LazyLock::new(|| traces(-Exact::I * TWO, Exact::I * TWO));
     static D: LazyLock<Entries<Surd>> = LazyLock::new(|| traces(TWO, TWO));
-    static T6: LazyLock<Entries<Surd>> =
-        LazyLock::new(|| compose(&[(TWO, [(&SEXTET, [2, -1, -2]), (&GENERATORS, [1, -2, -3]), (&SEXTET, [3, -3, -1])])]));
+    static T6: LazyLock<Entries<Surd>> = LazyLock::new(|| {
+        compose(&[(TWO, [(&SEXTET, [2, -1, -2]), (&GENERATORS, [1, -2, -3]), (&SEXTET, [3, -3, -1])])])
+    });
     match symbol {
         Symbol::T => GENERATORS.clone(),
         Symbol::T6 => T6.clone(),
         Symbol::F => F.clone(),
         Symbol::D => D.clone(),
         Symbol::K6 => SEXTET.clone(),
-        Symbol::ColourEpsilon => permutations(3).into_iter().map(|order| (order.clone(), Surd::rational(Exact::integer(parity(&order))))).collect(),
+        Symbol::ColourEpsilon => permutations(3)
+            .into_iter()
+            .map(|order| (order.clone(), Surd::rational(Exact::integer(parity(&order)))))
+            .collect(),
         _ => (0..dimension).map(|i| (vec![i, i], Surd::rational(Exact::ONE))).collect(),
     }
 }
@@ -128,10 +143,17 @@ pub(crate) fn check(term: &Monomial, colours: &[i8]) -> Result<Vec<u8>, String> 
     }
     let mut known: Vec<(i32, u8)> = (1..).zip(colours.iter().map(|colour| colour.unsigned_abs())).collect();
     if let Some((leg, _)) = known.iter().find(|(leg, dimension)| *dimension > 1 && count(*leg) != 1) {
-        return Err(format!("leg {leg} has colour, so each term needs its colour index once, in `T`, `f` or `delta` for example"));
+        return Err(format!(
+            "leg {leg} has colour, so each term needs its colour index once, in `T`, `f` or `delta` for example"
+        ));
     }
-    known.extend(term.factors.iter().flat_map(|factor| factor.indices.iter().copied().zip(dimensions(factor.symbol).iter().copied())));
-    let dimension = |known: &[(i32, u8)], index: &i32| known.iter().find(|(own, _)| own == index).map(|(_, dimension)| *dimension);
+    known.extend(
+        term.factors
+            .iter()
+            .flat_map(|factor| factor.indices.iter().copied().zip(dimensions(factor.symbol).iter().copied())),
+    );
+    let dimension =
+        |known: &[(i32, u8)], index: &i32| known.iter().find(|(own, _)| own == index).map(|(_, dimension)| *dimension);
     for _ in 0..term.factors.len() {
         for unit in term.factors.iter().filter(|factor| factor.symbol == Symbol::Delta) {
             let size = unit.indices.iter().find_map(|index| dimension(&known, index));
@@ -140,7 +162,10 @@ pub(crate) fn check(term: &Monomial, colours: &[i8]) -> Result<Vec<u8>, String> 
     }
     if let Some((index, size)) = known.iter().find(|(index, size)| dimension(&known, index) != Some(*size)) {
         let name = if *index > 0 { format!("leg {index}") } else { "a summed index".to_owned() };
-        return Err(format!("{name} has {} colours, but stands where {size} are needed", dimension(&known, index).unwrap_or(1)));
+        return Err(format!(
+            "{name} has {} colours, but stands where {size} are needed",
+            dimension(&known, index).unwrap_or(1)
+        ));
     }
     Ok(term.factors.iter().map(|factor| dimension(&known, &factor.indices[0]).unwrap_or(3)).collect())
 }
@@ -151,7 +176,8 @@ pub(crate) fn components(structure: &Structure, colours: &[i8]) -> Result<Colour
     let mut all = Vec::new();
     for term in &structure.0 {
         let factors = term.factors.iter().zip(check(term, colours)?);
-        let tensors = factors.map(|(factor, dimension)| Tensor::new(factor.indices.clone(), entries(factor.symbol, dimension)));
+        let tensors =
+            factors.map(|(factor, dimension)| Tensor::new(factor.indices.clone(), entries(factor.symbol, dimension)));
         all.extend(in_order(&Tensor::product(Surd::rational(term.coefficient), tensors.collect())?, &labels));
     }
     Ok(Tensor { labels, entries: collect(all) })
@@ -174,7 +200,8 @@ fn casimirs() {
         (Symbol::K6, [-6, 3, 3], 6.0),
         (Symbol::ColourEpsilon, [3, 3, 3], 6.0),
     ] {
-        let tensor = components(&Structure::product(vec![super::Factor { symbol, indices: vec![1, 2, 3] }]), &colours).unwrap();
+        let tensor =
+            components(&Structure::product(vec![super::Factor { symbol, indices: vec![1, 2, 3] }]), &colours).unwrap();
         assert_eq!(overlap(&tensor, &tensor), Ok((square, 0.0)), "{symbol:?}");
     }
 }

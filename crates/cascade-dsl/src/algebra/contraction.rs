@@ -56,14 +56,16 @@ impl<R: Ring> Tensor<R> {
         if free.len() == labels.len() {
             return Tensor { labels, entries };
         }
-        let diagonal = entries.into_iter().filter(|(at, _)| (0..at.len()).all(|i| partner(i).is_none_or(|j| at[i] == at[j])));
+        let diagonal =
+            entries.into_iter().filter(|(at, _)| (0..at.len()).all(|i| partner(i).is_none_or(|j| at[i] == at[j])));
         Tensor { entries: collect(diagonal.map(|(at, value)| (pick(&at, &free), value))), labels: pick(&labels, &free) }
     }
 
     /// The product, summed over the labels that both have.
     pub fn contract(&self, other: &Self) -> Result<Self, String> {
         let place = |label: &i32| other.labels.iter().position(|own| own == label);
-        let (shared, kept): (Vec<usize>, Vec<usize>) = (0..self.labels.len()).partition(|&i| place(&self.labels[i]).is_some());
+        let (shared, kept): (Vec<usize>, Vec<usize>) =
+            (0..self.labels.len()).partition(|&i| place(&self.labels[i]).is_some());
         let other_shared: Vec<usize> = shared.iter().filter_map(|&i| place(&self.labels[i])).collect();
         let other_kept: Vec<usize> = (0..other.labels.len()).filter(|i| !other_shared.contains(i)).collect();
         let mut by_shared = HashMap::<Vec<u8>, Vec<(Vec<u8>, &R)>>::new();
@@ -79,13 +81,17 @@ impl<R: Ring> Tensor<R> {
                 return Err(format!("a product of its tensors has more than {MAX_ENTRIES} components"));
             }
         }
-        Ok(Tensor { labels: [pick(&self.labels, &kept), pick(&other.labels, &other_kept)].concat(), entries: collect(products) })
+        Ok(Tensor {
+            labels: [pick(&self.labels, &kept), pick(&other.labels, &other_kept)].concat(),
+            entries: collect(products),
+        })
     }
 
     /// The product of many, taken in an order that keeps the intermediate ones small.
     pub fn product(first: R, mut factors: Vec<Self>) -> Result<Self, String> {
         let mut product = Tensor::scalar(first);
-        let overlap = |product: &Self, factor: &Self| factor.labels.iter().filter(|label| product.labels.contains(label)).count();
+        let overlap =
+            |product: &Self, factor: &Self| factor.labels.iter().filter(|label| product.labels.contains(label)).count();
         while let Some(next) = (0..factors.len()).rev().max_by_key(|&i| overlap(&product, &factors[i])) {
             product = product.contract(&factors.remove(next))?;
         }

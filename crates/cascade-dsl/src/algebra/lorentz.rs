@@ -59,7 +59,9 @@ fn entries(symbol: Symbol) -> Entries<Exact> {
             pairs().flat_map(|pair| (0..4).filter(move |nu| *nu != pair.0).map(move |nu| entry(pair, nu))).collect()
         }
         // ε⁰¹²³ = −1.
-        Symbol::Epsilon => permutations(4).into_iter().map(|order| (order.clone(), Exact::integer(-parity(&order)))).collect(),
+        Symbol::Epsilon => {
+            permutations(4).into_iter().map(|order| (order.clone(), Exact::integer(-parity(&order)))).collect()
+        }
         _ => diagonal([1; 4]),
     }
 }
@@ -78,14 +80,24 @@ fn split(factor: &Factor) -> (&[i32], &[i32]) {
 pub(crate) fn check(term: &Monomial, spins: &[Spin]) -> Result<Vec<i32>, String> {
     let vectors: Vec<i32> = term.factors.iter().flat_map(|factor| split(factor).0).copied().collect();
     let spinors: Vec<i32> = term.factors.iter().flat_map(|factor| split(factor).1).copied().collect();
-    let momenta = term.factors.iter().filter(|factor| factor.symbol == Symbol::Momentum).map(|factor| factor.indices[1]);
-    if let Some(leg) = vectors.iter().chain(&spinors).copied().filter(|index| *index >= 0).chain(momenta).find(|leg| !(1..=spins.len() as i32).contains(leg)) {
+    let momenta =
+        term.factors.iter().filter(|factor| factor.symbol == Symbol::Momentum).map(|factor| factor.indices[1]);
+    if let Some(leg) = vectors
+        .iter()
+        .chain(&spinors)
+        .copied()
+        .filter(|index| *index >= 0)
+        .chain(momenta)
+        .find(|leg| !(1..=spins.len() as i32).contains(leg))
+    {
         return Err(format!("there is no leg {leg}; the legs are numbered from 1 to {}", spins.len()));
     }
     if vectors.len() + spinors.len() > spins.len() + 2 * limits::SUMMED_INDICES {
         return Err(format!("a term sums over more than {} indices", limits::SUMMED_INDICES));
     }
-    for (indices, spin, kind, example) in [(&vectors, Spin::Vector, "Lorentz", "gamma"), (&spinors, Spin::Fermion, "Dirac", "chain")] {
+    for (indices, spin, kind, example) in
+        [(&vectors, Spin::Vector, "Lorentz", "gamma"), (&spinors, Spin::Fermion, "Dirac", "chain")]
+    {
         let count = |index: i32| indices.iter().filter(|own| **own == index).count();
         if indices.iter().any(|index| *index < 0 && count(*index) != 2) {
             return Err(format!("a summed {kind} index must appear exactly twice in each term"));
@@ -94,7 +106,10 @@ pub(crate) fn check(term: &Monomial, spins: &[Spin]) -> Result<Vec<i32>, String>
             if *own != spin && count(leg) > 0 {
                 return Err(format!("leg {leg} is a {}, so it has no {kind} index", own.name()));
             } else if *own == spin && count(leg) != 1 {
-                return Err(format!("leg {leg} is a {}, so each term needs its {kind} index once, in `{example}` for example", own.name()));
+                return Err(format!(
+                    "leg {leg} is a {}, so each term needs its {kind} index once, in `{example}` for example",
+                    own.name()
+                ));
             }
         }
     }
@@ -102,7 +117,8 @@ pub(crate) fn check(term: &Monomial, spins: &[Spin]) -> Result<Vec<i32>, String>
     for start in spinors.chunks(2).filter(|matrix| matrix[0] > 0) {
         let mut column = start[1];
         for _ in 0..spinors.len() {
-            column = spinors.chunks(2).find(|matrix| column < 0 && matrix[0] == column).map_or(column, |matrix| matrix[1]);
+            column =
+                spinors.chunks(2).find(|matrix| column < 0 && matrix[0] == column).map_or(column, |matrix| matrix[1]);
         }
         order.extend([start[0], column]);
     }
@@ -115,7 +131,9 @@ pub(crate) fn check(term: &Monomial, spins: &[Spin]) -> Result<Vec<i32>, String>
 /// The components of a structure, for fermions in the order of the legs.
 pub(crate) fn components(structure: &Structure, spins: &[Spin]) -> Result<Components, String> {
     // Legs keep their numbers. Summed vector and spinor indices, and momentum components, get labels that cannot clash.
-    let label = |index: i32, spinor: bool| if index > 0 { index } else { index.saturating_mul(2).saturating_sub(spinor.into()) };
+    let label = |index: i32, spinor: bool| {
+        if index > 0 { index } else { index.saturating_mul(2).saturating_sub(spinor.into()) }
+    };
     let slot = |factor: usize| 100 + factor as i32;
     let mut all = Vec::new();
     for term in &structure.0 {
@@ -136,15 +154,24 @@ pub(crate) fn components(structure: &Structure, spins: &[Spin]) -> Result<Compon
                     *value = *value * Exact::integer(charge_conjugation(at[vectors.len()]));
                 }
             }
-            let labels = vectors.iter().map(|index| label(*index, false)).chain(spinors.iter().map(|index| label(*index, true)));
-            tensors.push(Tensor::new(labels.chain((factor.symbol == Symbol::Momentum).then_some(slot(number))).collect(), entries));
+            let labels =
+                vectors.iter().map(|index| label(*index, false)).chain(spinors.iter().map(|index| label(*index, true)));
+            tensors.push(Tensor::new(
+                labels.chain((factor.symbol == Symbol::Momentum).then_some(slot(number))).collect(),
+                entries,
+            ));
         }
         let product = Tensor::product(term.coefficient * Exact::integer(parity(&order)), tensors)?;
         for (at, value) in &product.entries {
             let momenta = term.factors.iter().enumerate().filter(|(_, factor)| factor.symbol == Symbol::Momentum);
-            let mut momenta: Vec<_> = momenta.map(|(number, factor)| (factor.indices[1] as u8 - 1, product.index(at, slot(number)))).collect();
+            let mut momenta: Vec<_> = momenta
+                .map(|(number, factor)| (factor.indices[1] as u8 - 1, product.index(at, slot(number))))
+                .collect();
             momenta.sort_unstable();
-            all.push((Place { legs: (1..=spins.len() as i32).map(|leg| product.index(at, leg)).collect(), momenta }, *value));
+            all.push((
+                Place { legs: (1..=spins.len() as i32).map(|leg| product.index(at, leg)).collect(), momenta },
+                *value,
+            ));
         }
     }
     Ok(collect(all))
@@ -152,5 +179,9 @@ pub(crate) fn components(structure: &Structure, spins: &[Spin]) -> Result<Compon
 
 /// A sum of multiples of components.
 pub(crate) fn combine(parts: impl IntoIterator<Item = (Exact, Components)>) -> Components {
-    collect(parts.into_iter().flat_map(|(factor, part)| part.into_iter().map(move |(place, value)| (place, value * factor))))
+    collect(
+        parts
+            .into_iter()
+            .flat_map(|(factor, part)| part.into_iter().map(move |(place, value)| (place, value * factor))),
+    )
 }

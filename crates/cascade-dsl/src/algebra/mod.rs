@@ -14,7 +14,8 @@ pub(crate) use structure::{Factor, Monomial, Structure, Symbol};
 
 /// The sign of the permutation that sorts `items`.
 pub(crate) fn parity<T: Ord>(items: &[T]) -> i64 {
-    let inversions: usize = (0..items.len()).map(|i| items[..i].iter().filter(|earlier| **earlier > items[i]).count()).sum();
+    let inversions: usize =
+        (0..items.len()).map(|i| items[..i].iter().filter(|earlier| **earlier > items[i]).count()).sum();
     if inversions % 2 == 0 { 1 } else { -1 }
 }
 

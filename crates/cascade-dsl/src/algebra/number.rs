@@ -57,7 +57,9 @@ impl Exact {
         // Within 2⁶², a sum of two products cannot overflow an `i128`.
         let narrow = |part: i128| Some(part / (common * denominator.signum())).filter(|part| part.abs() < 1 << 62);
         match (narrow(re), narrow(im), narrow(denominator)) {
-            (Some(re), Some(im), Some(denominator)) => Exact { re: re as i64, im: im as i64, denominator: denominator as i64 },
+            (Some(re), Some(im), Some(denominator)) => {
+                Exact { re: re as i64, im: im as i64, denominator: denominator as i64 }
+            }
             _ => Exact::OVERFLOW,
         }
     }

@@ -88,7 +88,9 @@ impl Polynomial {
             while powers.len() <= count as usize {
                 powers.push(powers[powers.len() - 1].times(value));
             }
-            terms.extend(powers[count as usize].times_term(coefficient, own.times(Powers::single(variable, -count * step))).0);
+            terms.extend(
+                powers[count as usize].times_term(coefficient, own.times(Powers::single(variable, -count * step))).0,
+            );
         }
         Polynomial::from_terms(terms)
     }

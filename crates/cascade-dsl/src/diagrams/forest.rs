@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Pattern;
 use super::missing::missing_vertex;
+use super::{Pattern, Subtree, diagrams};
 use crate::diagnostic::{Result, Span};
 use crate::limits;
 use crate::model::{Model, ParticleId};
@@ -28,6 +28,9 @@ pub(crate) struct Class {
 pub(crate) struct Forest {
     pub classes: Vec<Class>,
     pub parent: ClassId,
+    /// The internal lines to leave out.
+    pub without: Vec<ParticleId>,
+    planted: BTreeMap<Channel, ClassId>,
 }
 
 /// A particle, whether it is off shell, and its daughters.
@@ -41,16 +44,27 @@ impl Forest {
         for height in 0..=pattern.slots[pattern.slots.len() - 1].height {
             let mut slots_of = BTreeMap::<Channel, Vec<usize>>::new();
             for (index, slot) in pattern.slots.iter().enumerate().filter(|(_, slot)| slot.height == height) {
-                let choices: Vec<&[ClassId]> = slot.daughters.iter().map(|daughter| fitting[*daughter].as_slice()).collect();
-                if choices.iter().fold(slot.particles.len(), |product, choice| product.saturating_mul(choice.len())) > limits::COMBINATIONS {
-                    let message = format!("the labels of this step combine in more than {} ways; split the sum", limits::COMBINATIONS);
+                let choices: Vec<&[ClassId]> =
+                    slot.daughters.iter().map(|daughter| fitting[*daughter].as_slice()).collect();
+                if choices.iter().fold(slot.particles.len(), |product, choice| product.saturating_mul(choice.len()))
+                    > limits::COMBINATIONS
+                {
+                    let message = format!(
+                        "the labels of this step combine in more than {} ways; split the sum",
+                        limits::COMBINATIONS
+                    );
                     return Err(slot.span.error(message));
                 }
-                let particles_of = |daughters: &[ClassId]| daughters.iter().map(|class| classes[*class].particle).collect::<Vec<_>>();
+                let particles_of =
+                    |daughters: &[ClassId]| daughters.iter().map(|class| classes[*class].particle).collect::<Vec<_>>();
                 let (combinations, mut found) = (combinations(&choices), false);
-                for &particle in slot.particles.iter().filter(|particle| !(slot.off_shell && pattern.without.contains(particle))) {
+                for &particle in
+                    slot.particles.iter().filter(|particle| !(slot.off_shell && pattern.without.contains(particle)))
+                {
                     for daughters in &combinations {
-                        if height == 0 || !model.joining(&model.legs(particle, &particles_of(daughters))).is_empty() {
+                        if allows(model, pattern, particle, &particles_of(daughters))
+                            .map_err(|message| slot.span.error(message))?
+                        {
                             slots_of.entry((particle, slot.off_shell, daughters.clone())).or_default().push(index);
                             found = true;
                         }
@@ -61,7 +75,9 @@ impl Forest {
                     return Err(slot.span.error(missing_vertex(model, pattern, slot, &tried)));
                 }
                 if height > 0 && count + slots_of.len() > limits::CHANNELS {
-                    return Err(slot.span.error(format!("the process has more than {} channels; split the sum", limits::CHANNELS)));
+                    return Err(slot
+                        .span
+                        .error(format!("the process has more than {} channels; split the sum", limits::CHANNELS)));
                 }
             }
             count += if height > 0 { slots_of.len() } else { 0 };
@@ -76,8 +92,40 @@ impl Forest {
             }
         }
         // The parent is the only slot of its height, and one particle, so its class came last.
-        Ok(Forest { parent: classes.len() - 1, classes })
+        Ok(Forest { parent: classes.len() - 1, classes, without: pattern.without.clone(), planted: BTreeMap::new() })
     }
+
+    /// Adds a diagram as a chain. Returns its class, and the orderings of identical subtrees that the chain divides out.
+    pub fn plant(&mut self, diagram: &Subtree, span: Span) -> (ClassId, f64) {
+        self.plant_line(diagram, false, span)
+    }
+
+    fn plant_line(&mut self, line: &Subtree, off_shell: bool, span: Span) -> (ClassId, f64) {
+        let (mut daughters, below): (Vec<ClassId>, Vec<f64>) =
+            line.children.iter().map(|child| self.plant_line(child, !child.children.is_empty(), span)).unzip();
+        daughters.sort_unstable();
+        let orderings = below.iter().product::<f64>()
+            * if daughters.len() == 2 && daughters[0] == daughters[1] { 2.0 } else { 1.0 };
+        let class = *self.planted.entry((line.particle, off_shell, daughters.clone())).or_insert_with(|| {
+            let channels = Some(daughters).filter(|daughters| !daughters.is_empty()).into_iter().collect();
+            self.classes.push(Class { particle: line.particle, off_shell, channels, span });
+            self.classes.len() - 1
+        });
+        (class, orderings)
+    }
+}
+
+fn allows(
+    model: &Model,
+    pattern: &Pattern,
+    parent: ParticleId,
+    daughters: &[ParticleId],
+) -> std::result::Result<bool, String> {
+    Ok(match daughters.len() {
+        0 => true,
+        2 => model.parents_of(daughters).contains(&parent),
+        _ => !diagrams(model, parent, daughters, &pattern.without)?.is_empty(),
+    })
 }
 
 /// The distinct unordered ways to take one from each list.

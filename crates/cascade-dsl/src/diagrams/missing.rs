@@ -1,9 +1,7 @@
 //! Says why the model does not allow a step.
 
-use std::collections::BTreeSet;
-
-use super::Pattern;
 use super::pattern::Slot;
+use super::{Pattern, diagrams};
 use crate::diagnostic::list;
 use crate::model::native::triality;
 use crate::model::{CHARGES, Model, ParticleId, Spin};
@@ -37,31 +35,33 @@ fn thirds(charge: f64) -> String {
 
 /// The message for a slot that none of the daughters in `tried` can come from.
 pub(super) fn missing_vertex(model: &Model, pattern: &Pattern, slot: &Slot, tried: &[Vec<ParticleId>]) -> String {
-    let spell = |particles: &[ParticleId]| particles.iter().map(|particle| model.spelling(*particle)).collect::<Vec<_>>().join(" ");
+    let spell = |particles: &[ParticleId]| {
+        particles.iter().map(|particle| model.spelling(*particle)).collect::<Vec<_>>().join(" ")
+    };
     if slot.off_shell && slot.particles.iter().all(|particle| pattern.without.contains(particle)) {
         return "`without` leaves out this line, so nothing is left; take it out of `without`".to_owned();
     }
     let pairs = || slot.particles.iter().flat_map(|parent| tried.iter().map(move |daughters| (*parent, daughters)));
-    let Some((parent, daughters)) = pairs().min_by_key(|(parent, daughters)| broken_law(model, *parent, daughters).is_some()) else {
+    let Some((parent, daughters)) =
+        pairs().min_by_key(|(parent, daughters)| broken_law(model, *parent, daughters).is_some())
+    else {
         return "the model does not allow this step".to_owned();
     };
     let name = model.spelling(parent);
+    let what = if daughters.len() == 2 { "vertex" } else { "tree diagram" };
     let opening = match pairs().count() {
-        1 => format!("no vertex gives {name} -> {}", spell(daughters)),
-        _ => format!("no vertex gives any of these decays, such as {name} -> {}", spell(daughters)),
+        1 => format!("no {what} gives {name} -> {}", spell(daughters)),
+        _ => format!("no {what} gives any of these decays, such as {name} -> {}", spell(daughters)),
     };
     if let Some(law) = broken_law(model, parent, daughters) {
         return format!("{opening}: it violates {law}. Check the daughters' signs and `~`");
     }
-    let vertices = model.vertices.iter().filter(|vertex| vertex.legs.len() == 3);
-    let partners: BTreeSet<Vec<ParticleId>> = vertices
-        .filter_map(|vertex| {
-            let mut others: Vec<_> = vertex.legs.iter().map(|leg| model.anti(*leg)).collect();
-            others.remove(vertex.legs.iter().position(|leg| *leg == parent)?);
-            others.sort_unstable();
-            Some(others)
-        })
-        .collect();
+    if pairs().any(|(parent, daughters)| {
+        daughters.len() > 2 && diagrams(model, parent, daughters, &[]).is_ok_and(|all| !all.is_empty())
+    }) {
+        return format!("{opening}: `without` leaves out all of them");
+    }
+    let partners: Vec<_> = model.daughters_of(parent).into_iter().filter(|pair| pair.len() == 2).collect();
     match partners.is_empty() {
         true => format!("{opening}; {name} couples to no pair of particles"),
         false => format!("{opening}; {name} couples to: {}", list(partners.iter().map(|pair| spell(pair)))),

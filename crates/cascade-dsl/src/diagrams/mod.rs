@@ -1,10 +1,13 @@
 //! From the text of a process to the trees that it stands for.
 //!
 //! [`pattern`] binds each step to an occurrence. [`forest`] fills the labels in with the particles that the model allows.
+//! [`generate`] finds the diagrams of a step with three or four daughters.
 
 mod forest;
+mod generate;
 mod missing;
 mod pattern;
 
 pub(crate) use forest::{ClassId, Forest};
+pub(crate) use generate::{Subtree, diagrams};
 pub(crate) use pattern::Pattern;

@@ -55,12 +55,23 @@ impl Pattern {
         let mut labels: Vec<(String, Vec<ParticleId>)> = Vec::new();
         for (name, members) in &process.labels {
             if model.particle(&name.text).is_some() || labels.iter().any(|(label, _)| *label == name.text) {
-                return Err(name.span.error(format!("`{}` already names a particle or label; choose another name", name.text)));
+                return Err(name
+                    .span
+                    .error(format!("`{}` already names a particle or label; choose another name", name.text)));
             }
             labels.push((name.text.clone(), model.members(members, &labels)?));
         }
         let used = vec![false; process.steps.len()];
-        let mut binder = Binder { process, model, labels, bound: HashMap::new(), last: HashMap::new(), used, reused: HashMap::new(), slots: Vec::new() };
+        let mut binder = Binder {
+            process,
+            model,
+            labels,
+            bound: HashMap::new(),
+            last: HashMap::new(),
+            used,
+            reused: HashMap::new(),
+            slots: Vec::new(),
+        };
         binder.bind()?;
         let parent = &process.steps[0].parent;
         match binder.spelling(parent)? {
@@ -68,7 +79,9 @@ impl Pattern {
             Spelling::Particle(..) => return Err(parent.span.error("the first parent is on shell; remove its `*`")),
             Spelling::Label(name, _) => {
                 let example = model.spelling(binder.particles(parent)?[0]);
-                return Err(parent.span.error(format!("the first parent must be one particle, such as `{example}`, not the label `{name}`")));
+                return Err(parent.span.error(format!(
+                    "the first parent must be one particle, such as `{example}`, not the label `{name}`"
+                )));
             }
         }
         binder.decayed(parent, 0, true)?;
@@ -150,26 +163,52 @@ impl Binder<'_> {
     fn push(&mut self, occurrence: &Occurrence, daughters: Vec<usize>, span: Span) -> Result<usize> {
         let below = || daughters.iter().map(|daughter| &self.slots[*daughter]);
         let final_particles = below().map(|slot| slot.final_particles).sum::<usize>().max(1);
-        if daughters.len() > 2 {
-            return Err(span.error("a step has two daughters; write a chain, as in `t -> b W+*, W+* -> e+ ve`"));
+        if daughters.len() > 4 {
+            return Err(
+                span.error("a step has at most four daughters; write a chain, as in `t -> b W+*, W+* -> e+ ve`")
+            );
+        }
+        if daughters.len() > 2 && (occurrence.off_shell || below().any(|slot| slot.off_shell)) {
+            return Err(span.error(
+                "the parent and the daughters of a step with three or four daughters are on shell; \
+                 remove the `*`, or write the diagram that you mean as a chain of two-body steps",
+            ));
         }
         if final_particles > limits::FINAL_PARTICLES {
-            return Err(span.error(format!("this step leads to more than {} final particles, which is the limit", limits::FINAL_PARTICLES)));
+            return Err(span.error(format!(
+                "this step leads to more than {} final particles, which is the limit",
+                limits::FINAL_PARTICLES
+            )));
         }
         let height = below().map(|slot| slot.height + 1).max().unwrap_or(0);
-        self.slots.push(Slot { particles: self.particles(occurrence)?, off_shell: occurrence.off_shell, daughters, span, height, final_particles });
+        self.slots.push(Slot {
+            particles: self.particles(occurrence)?,
+            off_shell: occurrence.off_shell,
+            daughters,
+            span,
+            height,
+            final_particles,
+        });
         Ok(self.slots.len() - 1)
     }
 
     fn check_all_used(&self) -> Result<()> {
-        let Some((step, _)) = self.process.steps.iter().zip(&self.used).find(|(_, used)| !**used) else { return Ok(()) };
+        let Some((step, _)) = self.process.steps.iter().zip(&self.used).find(|(_, used)| !**used) else {
+            return Ok(());
+        };
         let name = written(&step.parent);
         let particles = self.particles(&step.parent)?;
-        let overlaps = |daughter: &&Occurrence| self.particles(daughter).is_ok_and(|own| own.iter().any(|particle| particles.contains(particle)));
+        let overlaps = |daughter: &&Occurrence| {
+            self.particles(daughter).is_ok_and(|own| own.iter().any(|particle| particles.contains(particle)))
+        };
         let others = self.process.steps.iter().flat_map(|step| &step.daughters).filter(overlaps).map(written);
         let remedy = match others.min_by_key(|other| *other != name) {
-            Some(other) if other == name => format!("every `{name}` has a step already. Remove this one, or sum channels with a label"),
-            Some(other) => format!("no step makes `{name}`, and `{other}` is a different spelling. Write both the same way"),
+            Some(other) if other == name => {
+                format!("every `{name}` has a step already. Remove this one, or sum channels with a label")
+            }
+            Some(other) => {
+                format!("no step makes `{name}`, and `{other}` is a different spelling. Write both the same way")
+            }
             None => format!("no step makes `{name}`. Remove it, or add `{name}` to the daughters of an earlier step"),
         };
         Err(step.parent.span.error(format!("nothing uses this step: {remedy}")))

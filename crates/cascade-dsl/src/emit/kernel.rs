@@ -33,11 +33,19 @@ impl<'a> Writer<'a> {
         let (mut uses, mut in_setup) = (vec![0; program.registers], vec![false; program.registers]);
         program.setup.iter().filter(|step| step.op != Op::Store).for_each(|step| in_setup[step.target as usize] = true);
         for (steps, in_body) in [(&program.setup, false), (&program.body, true)] {
-            for operand in steps.iter().flat_map(|step| &step.operands[..step.op.registers()]).map(|operand| *operand as usize) {
+            for operand in
+                steps.iter().flat_map(|step| &step.operands[..step.op.registers()]).map(|operand| *operand as usize)
+            {
                 uses[operand] += 1 + u32::from(in_body && in_setup[operand]);
             }
         }
-        Writer { kernel, in_lanes, uses, expressions: vec![(String::new(), Binding::Atom); program.registers], taken: HashSet::new() }
+        Writer {
+            kernel,
+            in_lanes,
+            uses,
+            expressions: vec![(String::new(), Binding::Atom); program.registers],
+            taken: HashSet::new(),
+        }
     }
 
     fn operand(&self, register: u32, at_least: Binding) -> String {
@@ -49,8 +57,12 @@ impl<'a> Writer<'a> {
 
     fn expression(&self, step: &Instruction) -> (String, Binding) {
         let [a, b, c] = step.operands;
-        let (any, atom) = (|register| self.operand(register, Binding::Sum), |register| self.operand(register, Binding::Atom));
-        let (product, literal) = (|register| self.operand(register, Binding::Product), |index: u32| float(self.kernel.program.literals[index as usize]));
+        let (any, atom) =
+            (|register| self.operand(register, Binding::Sum), |register| self.operand(register, Binding::Atom));
+        let (product, literal) = (
+            |register| self.operand(register, Binding::Product),
+            |index: u32| float(self.kernel.program.literals[index as usize]),
+        );
         let text = match step.op {
             Op::Add => return (format!("{} + {}", any(a), product(b)), Binding::Sum),
             Op::Sub => return (format!("{} - {}", any(a), product(b)), Binding::Sum),
@@ -77,10 +89,16 @@ impl<'a> Writer<'a> {
     }
 
     fn variable(&mut self, register: usize, name: Option<&str>) -> String {
-        let name: String = name.unwrap_or("x").chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' }).collect();
+        let name: String = name
+            .unwrap_or("x")
+            .chars()
+            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+            .collect();
         let name = name.split('_').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
-        let usable = name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.ends_with(|c: char| c.is_ascii_digit());
-        let reserved = super::model::is_keyword(&name) || ["x", "engine", "call", "vector", "inputs", "constants"].contains(&name.as_str());
+        let usable =
+            name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.ends_with(|c: char| c.is_ascii_digit());
+        let reserved = super::model::is_keyword(&name)
+            || ["x", "engine", "call", "vector", "inputs", "constants"].contains(&name.as_str());
         match usable && !reserved && self.taken.insert(name.clone()) {
             true => name,
             false if name.starts_with(|c: char| c.is_ascii_lowercase()) => format!("{name}_{register}"),
@@ -93,7 +111,11 @@ impl<'a> Writer<'a> {
         for step in steps {
             let ((text, binding), target) = (self.expression(step), step.target as usize);
             if step.op == Op::Store {
-                code += &if self.in_lanes { format!("call.columns[{target}][vector] = {text};\n") } else { format!("constants[{target}] = {text};\n") };
+                code += &if self.in_lanes {
+                    format!("call.columns[{target}][vector] = {text};\n")
+                } else {
+                    format!("constants[{target}] = {text};\n")
+                };
                 continue;
             }
             let name = self.kernel.names[target].as_deref();
@@ -125,7 +147,19 @@ pub(super) fn constants(kernel: &Kernel) -> String {
 /// The function `kernel_<index>`.
 pub(super) fn function(kernel: &Kernel, index: usize) -> String {
     let program = &kernel.program;
-    let doc = format!(" `{}`: {} operations for each call, {} for each point.", kernel.title, operations(&program.setup), operations(&program.body));
+    let doc = format!(
+        " `{}`: {} operations for each call, {} for each point.",
+        kernel.title,
+        operations(&program.setup),
+        operations(&program.body)
+    );
+    if !kernel.unrolled {
+        return format!(
+            "static EVALUATOR_{index}: LazyLock<Evaluator> = LazyLock::new(|| Evaluator::new(&Program::decode(\"{}\")));
+            #[doc = {doc:?}] pub fn kernel_{index}<E: Engine>(call: Call<'_, E>) {{ EVALUATOR_{index}.run(call) }}\n",
+            program.encode()
+        );
+    }
     let mut writer = Writer::new(kernel, true);
     let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
     format!(

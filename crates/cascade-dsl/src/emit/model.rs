@@ -16,7 +16,8 @@ pub(super) fn is_keyword(name: &str) -> bool {
 fn fields(inputs: &[Input]) -> Vec<String> {
     let mut taken: HashSet<String> = inputs.iter().map(|input| input.name.clone()).collect();
     let field = |input: &Input| {
-        let mut name: String = input.name.chars().map(|c| if pest::unicode::XID_CONTINUE(c) { c } else { '_' }).collect();
+        let mut name: String =
+            input.name.chars().map(|c| if pest::unicode::XID_CONTINUE(c) { c } else { '_' }).collect();
         if !name.starts_with(|c| c == '_' || pest::unicode::XID_START(c)) {
             name.insert(0, '_');
         }
@@ -34,7 +35,12 @@ pub fn params(inputs: &[Input]) -> String {
     let (mut reads, mut writes) = (String::new(), String::new());
     for (index, (input, field)) in inputs.iter().zip(fields(inputs)).enumerate() {
         // Rustdoc must neither link nor run what a model's author wrote.
-        let text: String = input.doc.chars().flat_map(|c| ["`[]<>\\~".contains(c).then_some('\\'), Some(if c.is_control() { ' ' } else { c })]).flatten().collect();
+        let text: String = input
+            .doc
+            .chars()
+            .flat_map(|c| ["`[]<>\\~".contains(c).then_some('\\'), Some(if c.is_control() { ' ' } else { c })])
+            .flatten()
+            .collect();
         let doc = format!(" {} The default is {:?}.", text.trim(), input.default).replace("  ", " ");
         declarations += &format!("#[doc = {doc:?}] pub {field}: f64,");
         defaults += &format!("{field}: {},", float(input.default));

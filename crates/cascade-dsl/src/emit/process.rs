@@ -19,12 +19,20 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         list("lines", "Line", &plan.lines),
         list("branches", "Branch", &plan.branches),
         list("daughters", "Daughter", &plan.daughters),
+        list("diagrams", "Diagram", &plan.diagrams),
+        list("propagators", "Propagator", &plan.propagators),
+        list("amplitudes", "Amplitude", &plan.amplitudes),
+        list("sections", "Section", &plan.sections),
+        list("users", "usize", &plan.users),
     ]
     .concat()
-    .replace("kind: ", "kind: BranchKind::")
+    .replace("kind: Vertex", "kind: BranchKind::Vertex")
+    .replace("kind: Step", "kind: BranchKind::Step")
     .replace("limit: ", "limit: Limit::");
-    let functions: String = compilation.kernels.iter().enumerate().map(|(index, own)| kernel::function(own, index)).collect();
-    let arms: String = (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
+    let functions: String =
+        compilation.kernels.iter().enumerate().map(|(index, own)| kernel::function(own, index)).collect();
+    let arms: String =
+        (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
     let (prepare, constants) = (kernel::constants(&compilation.constants), plan.constants);
     format!(
         "mod __cascade_kernels {{

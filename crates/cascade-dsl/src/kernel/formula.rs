@@ -9,13 +9,35 @@ use crate::syntax::{Expr, ExprKind};
 pub(crate) const CONSTANTS: [&str; 2] = ["i", "pi"];
 
 const FUNCTIONS: [(&str, usize); 21] = [
-    ("sqrt", 1), ("csqrt", 1), ("exp", 1), ("log", 1), ("clog", 1), ("sin", 1), ("cos", 1), ("tan", 1), ("asin", 1),
-    ("acos", 1), ("atan", 1), ("atan2", 2), ("sinh", 1), ("cosh", 1), ("tanh", 1), ("abs", 1), ("arg", 1), ("re", 1),
-    ("im", 1), ("conj", 1), ("step", 1),
+    ("sqrt", 1),
+    ("csqrt", 1),
+    ("exp", 1),
+    ("log", 1),
+    ("clog", 1),
+    ("sin", 1),
+    ("cos", 1),
+    ("tan", 1),
+    ("asin", 1),
+    ("acos", 1),
+    ("atan", 1),
+    ("atan2", 2),
+    ("sinh", 1),
+    ("cosh", 1),
+    ("tanh", 1),
+    ("abs", 1),
+    ("arg", 1),
+    ("re", 1),
+    ("im", 1),
+    ("conj", 1),
+    ("step", 1),
 ];
 
 /// Checks the name of a function and the number of its arguments. `others` are further names to suggest.
-pub(crate) fn check_call(name: &str, arguments: usize, others: impl Iterator<Item = &'static str>) -> std::result::Result<(), String> {
+pub(crate) fn check_call(
+    name: &str,
+    arguments: usize,
+    others: impl Iterator<Item = &'static str>,
+) -> std::result::Result<(), String> {
     match FUNCTIONS.iter().find(|function| function.0 == name) {
         Some((_, count)) if *count == arguments => Ok(()),
         Some((_, count)) => Err(format!("`{name}` takes {count} argument{}", if *count == 1 { "" } else { "s" })),
@@ -34,10 +56,18 @@ pub(crate) fn check_call(name: &str, arguments: usize, others: impl Iterator<Ite
 pub(crate) fn number(expression: &Expr) -> Result<f64> {
     let value = evaluate(expression, &mut Graph::default(), &|_| None).ok();
     let real = value.and_then(Complex::as_real).and_then(Value::as_number).filter(|number| number.is_finite());
-    real.ok_or_else(|| expression.span.error("expected a finite real number, such as `1.5` or `2/3`; a formula of parameters belongs in a `let`"))
+    real.ok_or_else(|| {
+        expression
+            .span
+            .error("expected a finite real number, such as `1.5` or `2/3`; a formula of parameters belongs in a `let`")
+    })
 }
 
-pub(crate) fn evaluate(expression: &Expr, graph: &mut Graph, names: &dyn Fn(&str) -> Option<Complex>) -> Result<Complex> {
+pub(crate) fn evaluate(
+    expression: &Expr,
+    graph: &mut Graph,
+    names: &dyn Fn(&str) -> Option<Complex>,
+) -> Result<Complex> {
     Ok(match &expression.kind {
         ExprKind::Number(number) => Complex::number(*number, 0.0),
         ExprKind::Name(name) => match (names(name), name.as_str()) {
@@ -67,7 +97,8 @@ pub(crate) fn evaluate(expression: &Expr, graph: &mut Graph, names: &dyn Fn(&str
         }
         ExprKind::Call(name, arguments) => {
             check_call(name, arguments.len(), [].into_iter()).map_err(|message| expression.span.error(message))?;
-            let arguments = arguments.iter().map(|argument| evaluate(argument, graph, names)).collect::<Result<Vec<_>>>()?;
+            let arguments =
+                arguments.iter().map(|argument| evaluate(argument, graph, names)).collect::<Result<Vec<_>>>()?;
             call(name, &arguments, graph)
         }
     })
@@ -81,7 +112,9 @@ fn power(base: Complex, exponent: Complex, graph: &mut Graph) -> Complex {
             let half = power(base, Complex::number((0.5 * whole).floor(), 0.0), graph);
             half.mul(half, graph).mul(if whole % 2.0 == 0.0 { Complex::ONE } else { base }, graph)
         }
-        Some(half) if half.fract() == 0.5 && half <= 512.0 => power(call("sqrt", &[base], graph), exponent.scaled(2.0), graph),
+        Some(half) if half.fract() == 0.5 && half <= 512.0 => {
+            power(call("sqrt", &[base], graph), exponent.scaled(2.0), graph)
+        }
         _ => call("log", &[base], graph).mul(exponent, graph).exp(graph),
     }
 }
@@ -119,7 +152,9 @@ fn call(name: &str, arguments: &[Complex], graph: &mut Graph) -> Complex {
         "sin" => over_i(call("sinh", &[z.times_i()], graph)),
         "cos" => call("cosh", &[z.times_i()], graph),
         "tan" => over_i(call("tanh", &[z.times_i()], graph)),
-        "asin" => over_i(Complex::ONE.add(z.mul(z, graph).scaled(-1.0), graph).sqrt(graph).add(z.times_i(), graph).ln(graph)),
+        "asin" => {
+            over_i(Complex::ONE.add(z.mul(z, graph).scaled(-1.0), graph).sqrt(graph).add(z.times_i(), graph).ln(graph))
+        }
         "acos" => call("asin", &[z], graph).scaled(-1.0).add(Complex::number(std::f64::consts::FRAC_PI_2, 0.0), graph),
         "atan" => {
             let [plus, minus] = [z.times_i(), over_i(z)].map(|w| Complex::ONE.add(w, graph).ln(graph));

@@ -65,7 +65,12 @@ impl Node {
         let (first, second) = match self {
             Node::One | Node::Input(_) | Node::Fixed(_) | Node::Load(_) => (None, None),
             Node::Sum(a, b, _) | Node::Product(a, b) | Node::Atan2(a, b) => (Some(a), Some(b)),
-            Node::Scale(a, _) | Node::Recip(a) | Node::Sqrt(a) | Node::Abs(a) | Node::Positive(a) | Node::Apply(_, a) => (Some(a), None),
+            Node::Scale(a, _)
+            | Node::Recip(a)
+            | Node::Sqrt(a)
+            | Node::Abs(a)
+            | Node::Positive(a)
+            | Node::Apply(_, a) => (Some(a), None),
         };
         first.into_iter().chain(second)
     }
@@ -112,7 +117,11 @@ pub(crate) struct Graph {
 
 impl Default for Graph {
     fn default() -> Graph {
-        Graph { nodes: vec![(Node::One, Stage::ParameterPoint)], known: QuickMap::default(), names: QuickMap::default() }
+        Graph {
+            nodes: vec![(Node::One, Stage::ParameterPoint)],
+            known: QuickMap::default(),
+            names: QuickMap::default(),
+        }
     }
 }
 
@@ -124,7 +133,9 @@ impl Graph {
             let stage = match node {
                 Node::Fixed(_) => Stage::Call,
                 Node::Load(_) => Stage::Point,
-                _ => node.operands().map(|operand| self.nodes[operand as usize].1).max().unwrap_or(Stage::ParameterPoint),
+                _ => {
+                    node.operands().map(|operand| self.nodes[operand as usize].1).max().unwrap_or(Stage::ParameterPoint)
+                }
             };
             self.nodes.push((node, stage));
         }

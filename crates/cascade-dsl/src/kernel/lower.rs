@@ -30,7 +30,11 @@ pub(super) enum Sources<'a> {
 }
 
 /// How often each node that `roots` need is used, in ascending order. `is_source` ends the search.
-pub(super) fn uses(graph: &Graph, roots: impl Iterator<Item = NodeId>, is_source: impl Fn(NodeId) -> bool) -> Vec<(NodeId, u32)> {
+pub(super) fn uses(
+    graph: &Graph,
+    roots: impl Iterator<Item = NodeId>,
+    is_source: impl Fn(NodeId) -> bool,
+) -> Vec<(NodeId, u32)> {
     let (mut counts, mut unread) = (QuickMap::<NodeId, u32>::default(), roots.collect::<Vec<_>>());
     while let Some(node) = unread.pop() {
         let count = counts.entry(node).or_default();
@@ -53,8 +57,15 @@ struct Lowering<'a> {
 }
 
 /// The program that stores each of `outputs` in its column or constant.
-pub(super) fn lower(graph: &mut Graph, title: String, outputs: &[(usize, Value)], names: &Names, mut sources: Sources<'_>) -> Kernel {
-    let outputs: Vec<(usize, NodeId)> = outputs.iter().map(|(place, value)| (*place, graph.whole(*value).node)).collect();
+pub(super) fn lower(
+    graph: &mut Graph,
+    title: String,
+    outputs: &[(usize, Value)],
+    names: &Names,
+    mut sources: Sources<'_>,
+) -> Kernel {
+    let outputs: Vec<(usize, NodeId)> =
+        outputs.iter().map(|(place, value)| (*place, graph.whole(*value).node)).collect();
     let graph = &*graph;
     let literal = |id: NodeId| match graph.nodes[id as usize].0 {
         Node::One => Some(1.0),
@@ -73,7 +84,11 @@ pub(super) fn lower(graph: &mut Graph, title: String, outputs: &[(usize, Value)]
     for &(id, _) in used.iter().filter(|(id, _)| !is_source(&sources, *id)) {
         let (Node::Sum(a, b, ratio), stage) = graph.nodes[id as usize] else { continue };
         let product = |operand: NodeId| match graph.nodes[operand as usize] {
-            (Node::Product(x, y), own) if own == stage && used.binary_search(&(operand, 1)).is_ok() && !is_source(&sources, operand) => Some((operand, (x, y))),
+            (Node::Product(x, y), own)
+                if own == stage && used.binary_search(&(operand, 1)).is_ok() && !is_source(&sources, operand) =>
+            {
+                Some((operand, (x, y)))
+            }
             _ => None,
         };
         if b == 0 || f64::from_bits(ratio).abs() == 1.0 {
@@ -81,14 +96,24 @@ pub(super) fn lower(graph: &mut Graph, title: String, outputs: &[(usize, Value)]
         }
     }
 
-    let kernel = Kernel { title, program: Program::default(), names: Vec::new() };
-    let mut lowering = Lowering { graph, kernel, registers: QuickMap::default(), literals: QuickMap::default(), literal_registers: QuickMap::default() };
+    let kernel = Kernel { title, program: Program::default(), names: Vec::new(), unrolled: true };
+    let mut lowering = Lowering {
+        graph,
+        kernel,
+        registers: QuickMap::default(),
+        literals: QuickMap::default(),
+        literal_registers: QuickMap::default(),
+    };
     for &(id, _) in used.iter().filter(|(id, _)| literal(*id).is_none() && !fused.contains_key(id)) {
         let (node, stage) = graph.nodes[id as usize];
         let (op, operands) = match (&mut sources, node) {
             (Sources::Inputs(inputs), Node::Input(_)) => (Op::Fixed, [inputs.of(id) as u32, 0, 0]),
-            (Sources::Constants(constants, _), _) if stage == Stage::ParameterPoint => (Op::Constant, [constants.of(id) as u32, 0, 0]),
-            (Sources::Constants(_, stored), _) if stored(id).is_some() => (Op::Load, [stored(id).unwrap_or(0) as u32, 0, 0]),
+            (Sources::Constants(constants, _), _) if stage == Stage::ParameterPoint => {
+                (Op::Constant, [constants.of(id) as u32, 0, 0])
+            }
+            (Sources::Constants(_, stored), _) if stored(id).is_some() => {
+                (Op::Load, [stored(id).unwrap_or(0) as u32, 0, 0])
+            }
             _ => lowering.instruction(node, &fused),
         };
         let own_name = names.iter().find(|(value, _)| value.node == id && value.scale == 1.0).map(|(_, name)| name);
@@ -161,14 +186,19 @@ impl Lowering<'_> {
     /// a + `ratio` b.
     fn sum(&mut self, a: NodeId, b: NodeId, ratio: f64, fused: &QuickMap<NodeId, (NodeId, NodeId)>) -> (Op, [u32; 3]) {
         if let Some(&(x, y)) = fused.get(&b) {
-            return (if ratio > 0.0 { Op::MulAdd } else { Op::NegMulAdd }, [self.register(x), self.register(y), self.register(a)]);
+            return (
+                if ratio > 0.0 { Op::MulAdd } else { Op::NegMulAdd },
+                [self.register(x), self.register(y), self.register(a)],
+            );
         }
         if b != 0 && ratio.abs() != 1.0 {
             return (Op::MulAdd, [self.register(b), self.literal_register(ratio), self.register(a)]);
         }
         let second = if b == 0 { self.literal_register(ratio.abs()) } else { self.register(b) };
         match fused.get(&a) {
-            Some(&(x, y)) => (if ratio > 0.0 { Op::MulAdd } else { Op::MulSub }, [self.register(x), self.register(y), second]),
+            Some(&(x, y)) => {
+                (if ratio > 0.0 { Op::MulAdd } else { Op::MulSub }, [self.register(x), self.register(y), second])
+            }
             None => (if ratio > 0.0 { Op::Add } else { Op::Sub }, [self.register(a), second, 0]),
         }
     }

@@ -6,6 +6,7 @@ pub(crate) mod formula;
 mod graph;
 mod lower;
 mod parameters;
+mod sections;
 
 use cascade_runtime::kernel::Program;
 use cascade_runtime::plan::Plan;
@@ -27,6 +28,8 @@ pub struct Kernel {
     pub program: Program,
     /// The physicist's name of each register that has one.
     pub names: Vec<Option<String>>,
+    /// Whether generated Rust spells it out. Otherwise it is embedded as data.
+    pub unrolled: bool,
 }
 
 /// A process, ready to be written as Rust or evaluated.

@@ -21,10 +21,15 @@ impl<'a> Parameters<'a> {
         for (name, value) in fixed {
             let (text, known) = (&name.text, || model.inputs.iter().map(|input| input.name.as_str()));
             let problem = match model.parameters.get(text) {
-                Some(Parameter::Input(index)) if inputs.insert(*index, Value::number(*value + 0.0)).is_none() => continue,
+                Some(Parameter::Input(index)) if inputs.insert(*index, Value::number(*value + 0.0)).is_none() => {
+                    continue;
+                }
                 Some(Parameter::Input(_)) => format!("`{text}` is fixed twice; remove one"),
                 Some(Parameter::Derived(_)) => format!("`{text}` is derived from other parameters; fix those instead"),
-                None => format!("unknown parameter `{text}`; {}", suggest(text, known(), || format!("the model has {}", list(known())))),
+                None => format!(
+                    "unknown parameter `{text}`; {}",
+                    suggest(text, known(), || format!("the model has {}", list(known())))
+                ),
             };
             return Err(name.span.error(problem));
         }

@@ -22,7 +22,8 @@ impl Files {
     /// # Errors
     /// If it cannot be read, or is too large.
     pub fn read(path: &Path, _restriction: Option<&Path>) -> Result<Files, String> {
-        let text = cascade_runtime::text::read(path, limits::MODEL_BYTES).map_err(|why| format!("{}: {why}", path.display()))?;
+        let text = cascade_runtime::text::read(path, limits::MODEL_BYTES)
+            .map_err(|why| format!("{}: {why}", path.display()))?;
         Ok(Files { texts: vec![(path.to_owned(), text)] })
     }
 

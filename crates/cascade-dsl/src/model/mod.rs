@@ -117,6 +117,8 @@ pub struct Model {
     pub(crate) vertices: Vec<Vertex>,
     /// The vertices that join each sorted list of legs. They add up.
     joining: HashMap<Vec<ParticleId>, Vec<usize>>,
+    /// The particles that become each sorted list of daughters at one vertex.
+    parents: HashMap<Vec<ParticleId>, Vec<ParticleId>>,
 }
 
 impl Model {
@@ -154,6 +156,25 @@ impl Model {
         self.joining.get(&sorted).map_or(&[], Vec::as_slice)
     }
 
+    /// The particles that become `daughters` at one vertex.
+    pub(crate) fn parents_of(&self, daughters: &[ParticleId]) -> &[ParticleId] {
+        let mut sorted = daughters.to_vec();
+        sorted.sort_unstable();
+        self.parents.get(&sorted).map_or(&[], Vec::as_slice)
+    }
+
+    /// The daughters, sorted, that `parent` becomes at one vertex.
+    pub fn daughters_of(&self, parent: ParticleId) -> Vec<&[ParticleId]> {
+        let mut all: Vec<_> = self
+            .parents
+            .iter()
+            .filter(|(_, parents)| parents.contains(&parent))
+            .map(|(daughters, _)| &daughters[..])
+            .collect();
+        all.sort_unstable();
+        all
+    }
+
     /// The first charge that incoming `legs` do not conserve, with their total.
     pub(crate) fn violation(&self, legs: &[ParticleId]) -> Option<(usize, f64)> {
         let total = |kind: usize| legs.iter().map(|leg| self.particles[*leg].charges[kind]).sum::<f64>();
@@ -186,6 +207,13 @@ impl Model {
     }
 
     fn add_vertex(&mut self, vertex: Vertex) {
+        for (place, parent) in vertex.legs.iter().enumerate() {
+            let mut daughters: Vec<_> = vertex.legs.iter().map(|leg| self.anti(*leg)).collect();
+            daughters.remove(place);
+            daughters.sort_unstable();
+            let parents = self.parents.entry(daughters).or_default();
+            parents.extend((!parents.contains(parent)).then_some(parent));
+        }
         let mut sorted = vertex.legs.clone();
         sorted.sort_unstable();
         self.joining.entry(sorted).or_default().push(self.vertices.len());

@@ -15,7 +15,11 @@ pub(super) fn read(text: &str) -> Result<Model> {
             match (round, statement) {
                 (0, Statement::Input { name, default, doc }) => {
                     model.declare(name, Parameter::Input(model.inputs.len()))?;
-                    model.inputs.push(Input { name: name.text.clone(), default: formula::number(default)?, doc: doc.clone() });
+                    model.inputs.push(Input {
+                        name: name.text.clone(),
+                        default: formula::number(default)?,
+                        doc: doc.clone(),
+                    });
                 }
                 (1, Statement::Derived { name, formula }) => {
                     model.check_formula(formula)?;
@@ -33,7 +37,9 @@ pub(super) fn read(text: &str) -> Result<Model> {
                     model.check_unused(name)?;
                     model.labels.push((name.text.clone(), members));
                 }
-                (4, Statement::Vertex { legs, rule, plus_conjugate }) => model.read_vertex(legs, rule, *plus_conjugate)?,
+                (4, Statement::Vertex { legs, rule, plus_conjugate }) => {
+                    model.read_vertex(legs, rule, *plus_conjugate)?
+                }
                 _ => {}
             }
         }
@@ -60,13 +66,27 @@ impl Model {
         let mut result = Ok(());
         expression.walk(&mut |part| {
             let problem = match &part.kind {
-                ExprKind::Name(name) if !self.parameters.contains_key(name) && !formula::CONSTANTS.contains(&name.as_str()) => {
-                    let known = self.inputs.iter().map(|input| &input.name).chain(self.derived.iter().map(|derived| &derived.name));
-                    let known = known.map(String::as_str).chain(formula::CONSTANTS).chain(rule::MATRICES).filter(|known| known != name);
-                    let remedy = suggest(name, known, || format!("declare it with `param {name} = …;`, or with a `let` above this line"));
+                ExprKind::Name(name)
+                    if !self.parameters.contains_key(name) && !formula::CONSTANTS.contains(&name.as_str()) =>
+                {
+                    let known = self
+                        .inputs
+                        .iter()
+                        .map(|input| &input.name)
+                        .chain(self.derived.iter().map(|derived| &derived.name));
+                    let known = known
+                        .map(String::as_str)
+                        .chain(formula::CONSTANTS)
+                        .chain(rule::MATRICES)
+                        .filter(|known| known != name);
+                    let remedy = suggest(name, known, || {
+                        format!("declare it with `param {name} = …;`, or with a `let` above this line")
+                    });
                     Some(format!("unknown parameter `{name}`; {remedy}"))
                 }
-                ExprKind::Call(name, arguments) => formula::check_call(name, arguments.len(), rule::tensor_names()).err(),
+                ExprKind::Call(name, arguments) => {
+                    formula::check_call(name, arguments.len(), rule::tensor_names()).err()
+                }
                 _ => None,
             };
             if let (Some(message), true) = (problem, result.is_ok()) {
@@ -78,7 +98,9 @@ impl Model {
 
     fn check_unused(&self, name: &Name) -> Result<()> {
         if self.names.contains_key(&name.text) || self.labels.iter().any(|(label, _)| *label == name.text) {
-            return Err(name.span.error(format!("`{}` already names a particle or label; choose another name", name.text)));
+            return Err(name
+                .span
+                .error(format!("`{}` already names a particle or label; choose another name", name.text)));
         }
         Ok(())
     }
@@ -87,7 +109,10 @@ impl Model {
         self.particle(&name.text).ok_or_else(|| {
             let text = &name.text;
             name.span.error(match self.labels.iter().find(|(label, _)| label == text) {
-                Some((_, members)) => format!("`{text}` is a label; name one particle: {}", list(members.iter().map(|id| self.spelling(*id)))),
+                Some((_, members)) => format!(
+                    "`{text}` is a label; name one particle: {}",
+                    list(members.iter().map(|id| self.spelling(*id)))
+                ),
                 None => self.unknown_particle(text, &[]),
             })
         })
@@ -97,7 +122,10 @@ impl Model {
         let known = labels.iter().map(|(label, _)| label.as_str()).chain(self.known_names());
         match cascade_runtime::nearest(name, known) {
             Some(nearest) => format!("unknown particle `{name}`; did you mean `{}`?", crate::syntax::spelled(nearest)),
-            None => format!("unknown particle `{name}`; the model has {}", list((0..self.particles.len()).map(|id| self.spelling(id)))),
+            None => format!(
+                "unknown particle `{name}`; the model has {}",
+                list((0..self.particles.len()).map(|id| self.spelling(id)))
+            ),
         }
     }
 
@@ -107,7 +135,10 @@ impl Model {
         for name in names {
             match labels.iter().chain(&self.labels).find(|(label, _)| *label == name.text) {
                 Some((_, group)) => members.extend(group),
-                None => members.push(self.particle(&name.text).ok_or_else(|| name.span.error(self.unknown_particle(&name.text, labels)))?),
+                None => members.push(
+                    self.particle(&name.text)
+                        .ok_or_else(|| name.span.error(self.unknown_particle(&name.text, labels)))?,
+                ),
             }
         }
         members.sort_unstable();
@@ -120,7 +151,8 @@ impl Model {
         let spin = [Spin::Scalar, Spin::Fermion].into_iter().find(|own| own.name() == spin).unwrap_or(Spin::Vector);
         let zero = Expr::new(ExprKind::Number(0.0));
         let name = names[0].text.clone();
-        let mut particle = Particle { name, anti: 0, spin, colour: 1, charges: [0.0; 3], pdg: None, mass: zero.clone(), width: zero };
+        let mut particle =
+            Particle { name, anti: 0, spin, colour: 1, charges: [0.0; 3], pdg: None, mass: zero.clone(), width: zero };
         for (place, (key, value)) in properties.iter().enumerate() {
             if properties[..place].iter().any(|(earlier, _)| earlier.text == key.text) {
                 return Err(key.span.error(format!("`{}` is given twice; remove one", key.text)));
@@ -137,7 +169,8 @@ impl Model {
                 "baryon" => particle.charges[2] = formula::number(value)?,
                 "colour" | "color" => {
                     let allowed = |number| [1.0, 3.0, -3.0, 6.0, -6.0, 8.0].contains(&number);
-                    particle.colour = integer(&allowed, "the colour is 1, 3, 6 or 8, or -3 or -6 for a conjugate")? as i8;
+                    particle.colour =
+                        integer(&allowed, "the colour is 1, 3, 6 or 8, or -3 or -6 for a conjugate")? as i8;
                 }
                 "pdg" => particle.pdg = Some(integer(&|number| number.abs() < 1e15, "a PDG code is a whole number")?),
                 unknown => {
@@ -149,7 +182,9 @@ impl Model {
         let anti = names.get(1).map(|anti| anti.text.as_str()).filter(|anti| *anti != particle.name);
         if anti.is_none() && (particle.charges != [0.0; 3] || !matches!(particle.colour, 1 | 8)) {
             let (kind, name) = (spin.name(), &particle.name);
-            return Err(names[0].span.error(format!("`{name}` is charged, so name its antiparticle too, as in `{kind} X X~`")));
+            return Err(names[0]
+                .span
+                .error(format!("`{name}` is charged, so name its antiparticle too, as in `{kind} X X~`")));
         }
         self.add_particle(particle, anti);
         Ok(())
@@ -162,7 +197,9 @@ impl Model {
             return Err(span.error(format!("a vertex has 3 to {} legs", limits::LEGS)));
         }
         if let Some((0, total)) = self.violation(&legs) {
-            return Err(span.error(format!("this vertex violates electric charge: its legs are all incoming, and add up to {total:.3}")));
+            return Err(span.error(format!(
+                "this vertex violates electric charge: its legs are all incoming, and add up to {total:.3}"
+            )));
         }
         if legs.iter().filter(|leg| self.particles[**leg].spin == Spin::Fermion).count() % 2 == 1 {
             return Err(span.error("this vertex violates angular momentum: it needs an even number of fermions"));

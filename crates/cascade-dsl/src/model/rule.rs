@@ -79,23 +79,32 @@ struct Expander<'a> {
 pub(super) fn terms(model: &Model, legs: &[ParticleId], rule: &Expr) -> Result<Vec<Term>> {
     let spins: Vec<Spin> = legs.iter().map(|leg| model.particles[*leg].spin).collect();
     let colours: Vec<i8> = legs.iter().map(|leg| model.particles[*leg].colour).collect();
-    let fermions: Vec<i32> = (1..).zip(&spins).filter(|(_, spin)| **spin == Spin::Fermion).map(|(leg, _)| leg).collect();
+    let fermions: Vec<i32> =
+        (1..).zip(&spins).filter(|(_, spin)| **spin == Spin::Fermion).map(|(leg, _)| leg).collect();
     let coloured: Vec<i32> = (1..).zip(&colours).filter(|(_, colour)| **colour != 1).map(|(leg, _)| leg).collect();
     let mut expander = Expander { model, summed: Vec::new() };
     let mut terms = Vec::new();
     for mut product in expander.expand(rule)? {
-        let chained = product.lorentz.iter().any(|factor| !matches!(factor.symbol, Symbol::Metric | Symbol::Momentum | Symbol::Epsilon));
+        let chained = product
+            .lorentz
+            .iter()
+            .any(|factor| !matches!(factor.symbol, Symbol::Metric | Symbol::Momentum | Symbol::Epsilon));
         match fermions[..] {
             [row, column] if !chained => expander.close(&mut product, row, column),
             _ if product.dirac.is_empty() => {}
             [] => return Err(rule.span.error("this rule has Dirac matrices, but the vertex has no fermions")),
-            _ => return Err(rule.span.error("say which fermions these Dirac matrices join, as in `chain(1, 2, gamma(mu) * PL)`")),
+            _ => {
+                return Err(rule
+                    .span
+                    .error("say which fermions these Dirac matrices join, as in `chain(1, 2, gamma(mu) * PL)`"));
+            }
         }
         if product.colour.is_empty() && coloured.len() == 2 {
             product.colour.push(Factor { symbol: Symbol::Delta, indices: coloured.clone() });
         }
         let coupling = Expr { kind: ExprKind::Product(product.coupling), span: rule.span };
-        let term = Term { coupling, colour: Structure::product(product.colour), lorentz: Structure::product(product.lorentz) };
+        let term =
+            Term { coupling, colour: Structure::product(product.colour), lorentz: Structure::product(product.lorentz) };
         lorentz::check(&term.lorentz.0[0], &spins).map_err(|message| rule.span.error(message))?;
         colour::check(&term.colour.0[0], &colours).map_err(|message| rule.span.error(message))?;
         terms.push(term);
@@ -145,12 +154,14 @@ impl Expander<'_> {
             self.model.check_formula(expression)?;
             return Ok(vec![Product::scalar(false, expression.clone())]);
         }
-        let too_long = || expression.span.error(format!("this multiplies out to more than {} terms or factors", limits::TERMS));
+        let too_long =
+            || expression.span.error(format!("this multiplies out to more than {} terms or factors", limits::TERMS));
         match &expression.kind {
             ExprKind::Sum(parts) => {
                 let mut sum = Vec::new();
                 for (subtracted, part) in parts {
-                    let sign = Product::scalar(false, Expr::new(ExprKind::Number(if *subtracted { -1.0 } else { 1.0 })));
+                    let sign =
+                        Product::scalar(false, Expr::new(ExprKind::Number(if *subtracted { -1.0 } else { 1.0 })));
                     sum.extend(self.expand(part)?.iter().map(|product| product.times(&sign)));
                     if sum.len() > limits::TERMS {
                         return Err(too_long());
@@ -167,7 +178,10 @@ impl Expander<'_> {
                     } else if *divides {
                         factors = vec![Product::scalar(true, part.clone())];
                     }
-                    if products.len() * factors.len() > limits::TERMS || products.len() * parts.len() > 16 * limits::TERMS || parts.len() > limits::TERMS / 16 {
+                    if products.len() * factors.len() > limits::TERMS
+                        || products.len() * parts.len() > 16 * limits::TERMS
+                        || parts.len() > limits::TERMS / 16
+                    {
                         return Err(too_long());
                     }
                     products = products.iter().flat_map(|left| factors.iter().map(|right| left.times(right))).collect();
@@ -176,7 +190,8 @@ impl Expander<'_> {
             }
             ExprKind::Name(name) => {
                 let symbol = [Symbol::Left, Symbol::Right].into_iter().zip(MATRICES).find(|(_, own)| own == name);
-                let matrix = Factor { symbol: symbol.map_or(Symbol::Gamma5, |(symbol, _)| symbol), indices: Vec::new() };
+                let matrix =
+                    Factor { symbol: symbol.map_or(Symbol::Gamma5, |(symbol, _)| symbol), indices: Vec::new() };
                 Ok(vec![Product { dirac: vec![matrix], ..Product::default() }])
             }
             ExprKind::Call(name, arguments) => self.call(name, arguments, expression),
@@ -187,18 +202,23 @@ impl Expander<'_> {
     fn call(&mut self, name: &str, arguments: &[Expr], whole: &Expr) -> Result<Vec<Product>> {
         if name == "chain" {
             let [row, column, matrices] = arguments else {
-                return Err(whole.span.error("`chain` takes two legs and the Dirac matrices between them, as in `chain(1, 2, PL)`"));
+                return Err(whole
+                    .span
+                    .error("`chain` takes two legs and the Dirac matrices between them, as in `chain(1, 2, PL)`"));
             };
             let (row, column, mut products) = (Self::leg(row)?, Self::leg(column)?, self.expand(matrices)?);
             products.iter_mut().for_each(|product| self.close(product, row, column));
             return Ok(products);
         }
         let Some(&(_, count, space, symbol)) = TENSORS.iter().find(|tensor| tensor.0 == name) else {
-            crate::kernel::formula::check_call(name, arguments.len(), tensor_names()).map_err(|message| whole.span.error(message))?;
+            crate::kernel::formula::check_call(name, arguments.len(), tensor_names())
+                .map_err(|message| whole.span.error(message))?;
             return Err(whole.span.error(format!("`{name}` takes numbers; move the tensors out of it")));
         };
         if arguments.len() != count {
-            return Err(whole.span.error(format!("`{name}` takes {count} {}", if count == 1 { "index" } else { "indices" })));
+            return Err(whole
+                .span
+                .error(format!("`{name}` takes {count} {}", if count == 1 { "index" } else { "indices" })));
         }
         let mut product = Product::default();
         let indices = match name {
@@ -229,8 +249,17 @@ pub(super) fn conjugate(term: &Term) -> Term {
             if matches!(factor.symbol, Symbol::Momentum | Symbol::Gamma5) {
                 monomial.coefficient = monomial.coefficient * -Exact::ONE;
             }
-            if let (Symbol::Unit | Symbol::Gamma5 | Symbol::Left | Symbol::Right | Symbol::Gamma | Symbol::Sigma | Symbol::T | Symbol::T6, [.., row, column]) =
-                (factor.symbol, &mut factor.indices[..])
+            if let (
+                Symbol::Unit
+                | Symbol::Gamma5
+                | Symbol::Left
+                | Symbol::Right
+                | Symbol::Gamma
+                | Symbol::Sigma
+                | Symbol::T
+                | Symbol::T6,
+                [.., row, column],
+            ) = (factor.symbol, &mut factor.indices[..])
             {
                 std::mem::swap(row, column);
             }

@@ -55,7 +55,8 @@ fn build(pair: &Pair<'_>, powers: usize) -> Result<Expr> {
         Rule::number => ExprKind::Number(number(pair)?),
         Rule::identifier => ExprKind::Name(pair.as_str().to_owned()),
         Rule::call => {
-            let arguments = children(pair, &[Rule::sum]).iter().map(|argument| build(argument, powers)).collect::<Result<_>>()?;
+            let arguments =
+                children(pair, &[Rule::sum]).iter().map(|argument| build(argument, powers)).collect::<Result<_>>()?;
             ExprKind::Call(name(&children(pair, &[Rule::identifier])[0]).text, arguments)
         }
         Rule::power => return power(pair, powers),

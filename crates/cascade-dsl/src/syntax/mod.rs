@@ -28,7 +28,8 @@ pub(crate) struct Name {
 /// A name as it must be typed: quoted unless it is an identifier with at most one suffix.
 pub(crate) fn spelled(name: &str) -> String {
     let stem = name.strip_suffix(['+', '-', '~']).unwrap_or(name);
-    let plain = stem.starts_with(|c: char| c.is_alphabetic() || c == '_') && stem.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let plain = stem.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && stem.chars().all(|c| c.is_alphanumeric() || c == '_');
     if plain && !["in", "let", "without", "where"].contains(&stem) { name.to_owned() } else { format!("{name:?}") }
 }
 
@@ -47,7 +48,8 @@ fn check_nesting(text: &str) -> Result<()> {
     let (mut depth, mut rest) = (0usize, text);
     while let Some(at) = rest.find(['(', ')', '"', '/']) {
         let (start, tail) = (text.len() - rest.len() + at, &rest[at..]);
-        let skip_to = |end: &str, from: usize| tail[from..].find(end).map_or(tail.len(), |found| from + found + end.len());
+        let skip_to =
+            |end: &str, from: usize| tail[from..].find(end).map_or(tail.len(), |found| from + found + end.len());
         let length = match tail.as_bytes() {
             [b'/', b'/', ..] => skip_to("\n", 2),
             [b'/', b'*', ..] => skip_to("*/", 2),
@@ -118,7 +120,9 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::close => "`)`",
         Rule::brace => "`{`",
         Rule::end_brace => "`}`",
-        Rule::model | Rule::param_ | Rule::spin => "one of `param`, `let`, `scalar`, `fermion`, `vector`, `alias`, `label`, `vertex`",
+        Rule::model | Rule::param_ | Rule::spin => {
+            "one of `param`, `let`, `scalar`, `fermion`, `vector`, `alias`, `label`, `vertex`"
+        }
         _ => return None,
     })
 }
@@ -167,6 +171,7 @@ pub(crate) fn unquote(literal: &str) -> String {
 }
 
 fn number(pair: &Pair<'_>) -> Result<f64> {
-    let value = pair.as_str().replace('_', "").replace(['d', 'D'], "e").parse::<f64>().ok().filter(|value| value.is_finite());
+    let value =
+        pair.as_str().replace('_', "").replace(['d', 'D'], "e").parse::<f64>().ok().filter(|value| value.is_finite());
     value.ok_or_else(|| Span::from(pair.as_span()).error("this number is too large; the limit is 1.8e308"))
 }

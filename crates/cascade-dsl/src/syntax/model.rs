@@ -7,13 +7,34 @@ use crate::limits;
 
 #[derive(Debug)]
 pub(crate) enum Statement {
-    Input { name: Name, default: Expr, doc: String },
-    Derived { name: Name, formula: Expr },
+    Input {
+        name: Name,
+        default: Expr,
+        doc: String,
+    },
+    Derived {
+        name: Name,
+        formula: Expr,
+    },
     /// `names` holds the particle, and its antiparticle if that is another.
-    Particle { spin: String, names: Vec<Name>, properties: Vec<(Name, Expr)> },
-    Alias { name: Name, particle: Name },
-    Label { name: Name, members: Vec<Name> },
-    Vertex { legs: Vec<Name>, rule: Expr, plus_conjugate: bool },
+    Particle {
+        spin: String,
+        names: Vec<Name>,
+        properties: Vec<(Name, Expr)>,
+    },
+    Alias {
+        name: Name,
+        particle: Name,
+    },
+    Label {
+        name: Name,
+        members: Vec<Name>,
+    },
+    Vertex {
+        legs: Vec<Name>,
+        rule: Expr,
+        plus_conjugate: bool,
+    },
 }
 
 pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
@@ -23,7 +44,9 @@ pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
         let mut names = names(&pair);
         statements.push(match pair.as_rule() {
             Rule::doc => {
-                docs.push(names.pop().map_or_else(|| pair.as_str().trim_start_matches('/').to_owned(), |line| line.text));
+                docs.push(
+                    names.pop().map_or_else(|| pair.as_str().trim_start_matches('/').to_owned(), |line| line.text),
+                );
                 continue;
             }
             Rule::input => {
@@ -38,7 +61,9 @@ pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
             }
             Rule::alias => Statement::Alias { name: names.remove(0), particle: names.remove(0) },
             Rule::group => Statement::Label { name: names.remove(0), members: names },
-            Rule::vertex => Statement::Vertex { legs: names, rule: formula(&pair)?, plus_conjugate: has(&pair, Rule::conjugate) },
+            Rule::vertex => {
+                Statement::Vertex { legs: names, rule: formula(&pair)?, plus_conjugate: has(&pair, Rule::conjugate) }
+            }
             _ => continue,
         });
         docs.clear();

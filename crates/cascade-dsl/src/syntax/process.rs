@@ -52,7 +52,9 @@ pub(crate) fn process(text: &str) -> Result<Process> {
                 for assignment in children(&part, &[Rule::assignment]) {
                     let signed = &children(&assignment, &[Rule::signed])[0];
                     let value = number(&children(signed, &[Rule::number])[0])?;
-                    process.fixed.push((names(&assignment).remove(0), if has(signed, Rule::minus) { -value } else { value }));
+                    process
+                        .fixed
+                        .push((names(&assignment).remove(0), if has(signed, Rule::minus) { -value } else { value }));
                 }
             }
             _ => {}

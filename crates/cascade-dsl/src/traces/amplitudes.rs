@@ -60,13 +60,20 @@ fn momentum(kinematics: &Kinematics, leg: usize) -> (Polynomial, Polynomial) {
     }
     let half = over(PARENT, Exact::ratio(1, 2));
     let size = (0..4).fold(half.clone(), |product, which| product.times(&kinematics.root(which)));
-    (square(0).plus(&square(leg)).minus(&square(3 - leg)).times(&half), size.scaled(Exact::integer(if leg == 1 { 1 } else { -1 })))
+    (
+        square(0).plus(&square(leg)).minus(&square(3 - leg)).times(&half),
+        size.scaled(Exact::integer(if leg == 1 { 1 } else { -1 })),
+    )
 }
 
 fn vector_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<State> {
-    let (zero, one, (energy, along)) = (Polynomial::default, Polynomial::constant(Exact::ONE), momentum(kinematics, leg));
+    let (zero, one, (energy, along)) =
+        (Polynomial::default, Polynomial::constant(Exact::ONE), momentum(kinematics, leg));
     let mass = &kinematics.masses[leg];
-    let inverse = mass.terms().first().map_or_else(zero, |term| over((0..3).find(|variable| term.0.of(*variable) == 1).unwrap_or(0), Exact::ONE));
+    let inverse = mass
+        .terms()
+        .first()
+        .map_or_else(zero, |term| over((0..3).find(|variable| term.0.of(*variable) == 1).unwrap_or(0), Exact::ONE));
     // The two ends of a line share its 1/q², so that the producing vertex has no division.
     let (across, length) = match (shape.off_shell, leg) {
         (false, _) => (one, inverse),
@@ -74,12 +81,17 @@ fn vector_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<S
         (true, _) => (mass.clone(), one),
     };
     let transverse = |helicity, components| State { form: Form::Transverse, helicity, components };
-    let mut states = vec![transverse(0, [zero(), across.clone(), zero(), zero()]), transverse(1, [zero(), zero(), across, zero()])];
+    let mut states =
+        vec![transverse(0, [zero(), across.clone(), zero(), zero()]), transverse(1, [zero(), zero(), across, zero()])];
     if shape.off_shell || !shape.massless || leg == 0 {
         states.push(transverse(2, [along.times(&length), zero(), zero(), energy.times(&length)]));
     }
     if shape.second_kind {
-        states.push(State { form: Form::Longitudinal, helicity: 3, components: [energy.times(&length), zero(), zero(), along.times(&length)] });
+        states.push(State {
+            form: Form::Longitudinal,
+            helicity: 3,
+            components: [energy.times(&length), zero(), zero(), along.times(&length)],
+        });
     }
     states
 }
@@ -100,7 +112,8 @@ fn fermion_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<
         let (left, right) = (large.minus(&boost), large.plus(&boost));
         let mut push = |form, left_factor: &Polynomial, right_factor: &Polynomial| {
             let mut components: [Polynomial; 4] = Default::default();
-            (components[helicity as usize], components[2 + helicity as usize]) = (left.times(left_factor), right.times(right_factor));
+            (components[helicity as usize], components[2 + helicity as usize]) =
+                (left.times(left_factor), right.times(right_factor));
             states.push(State { form, helicity, components });
         };
         let (plus, minus) = (Polynomial::constant(Exact::ONE), Polynomial::constant(-Exact::ONE));
@@ -136,7 +149,11 @@ impl Amplitudes {
     pub fn new(shape: &Shape) -> Amplitudes {
         let kinematics = Kinematics::new(shape.masses);
         let states = [0, 1, 2].map(|leg| match shape.legs[leg].spin {
-            Spin::Scalar => vec![State { form: Form::Single, helicity: 0, components: std::array::from_fn(|_| Polynomial::constant(Exact::ONE)) }],
+            Spin::Scalar => vec![State {
+                form: Form::Single,
+                helicity: 0,
+                components: std::array::from_fn(|_| Polynomial::constant(Exact::ONE)),
+            }],
             Spin::Vector => vector_states(&kinematics, leg, &shape.legs[leg]),
             Spin::Fermion => fermion_states(&kinematics, leg, &shape.legs[leg]),
         });
@@ -151,10 +168,18 @@ impl Amplitudes {
         for (index, (colour, components)) in shape.parts.iter().enumerate() {
             let mut sums = BTreeMap::<[usize; 3], Polynomial>::new();
             for (place, value) in components {
-                let factor = place.momenta.iter().fold(Polynomial::constant(*value), |product, (leg, mu)| product.times(&incoming[*leg as usize][*mu as usize]));
+                let factor = place.momenta.iter().fold(Polynomial::constant(*value), |product, (leg, mu)| {
+                    product.times(&incoming[*leg as usize][*mu as usize])
+                });
                 let mut partial = vec![([0; 3], factor)];
                 for (leg, states) in amplitudes.states.iter().enumerate() {
-                    let waves = || states.iter().map(|state| &state.components[place.legs[leg] as usize]).enumerate().filter(|(_, wave)| !wave.is_zero());
+                    let waves = || {
+                        states
+                            .iter()
+                            .map(|state| &state.components[place.legs[leg] as usize])
+                            .enumerate()
+                            .filter(|(_, wave)| !wave.is_zero())
+                    };
                     let extend = |(mut at, product): ([usize; 3], Polynomial)| {
                         waves().map(move |(state, wave)| {
                             at[leg] = state;
@@ -175,8 +200,13 @@ impl Amplitudes {
         }
         for ((at, _, product), combination) in couplings {
             let lead = combination[0].1;
-            let combination: Combination = combination.iter().map(|(part, coefficient)| (*part, *coefficient * lead.inverse())).collect();
-            let place = amplitudes.combinations.iter().position(|known| *known == combination).unwrap_or(amplitudes.combinations.len());
+            let combination: Combination =
+                combination.iter().map(|(part, coefficient)| (*part, *coefficient * lead.inverse())).collect();
+            let place = amplitudes
+                .combinations
+                .iter()
+                .position(|known| *known == combination)
+                .unwrap_or(amplitudes.combinations.len());
             if place == amplitudes.combinations.len() {
                 amplitudes.combinations.push(combination);
             }

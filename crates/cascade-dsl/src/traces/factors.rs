@@ -43,9 +43,11 @@ pub(super) struct Kinematics {
 
 impl Kinematics {
     pub fn new(known: Masses) -> Kinematics {
-        let variable = |index: usize, zero: bool| if zero { Polynomial::default() } else { Polynomial::variable(index) };
+        let variable =
+            |index: usize, zero: bool| if zero { Polynomial::default() } else { Polynomial::variable(index) };
         let (parent, pole) = (Polynomial::variable(PARENT), Polynomial::variable(POLE));
-        let (first, second) = (variable(FIRST, known.zero[0]), variable(if known.equal { FIRST } else { SECOND }, known.zero[1]));
+        let (first, second) =
+            (variable(FIRST, known.zero[0]), variable(if known.equal { FIRST } else { SECOND }, known.zero[1]));
         let (sum, difference) = (first.plus(&second), first.minus(&second));
         let squares = [parent.minus(&sum), parent.plus(&sum), parent.plus(&difference), parent.minus(&difference)];
         let mut atoms: Vec<Polynomial> = (PARENT..=POLE).map(Polynomial::variable).collect();
@@ -59,12 +61,15 @@ impl Kinematics {
 
     /// The root of one of the [`squares`](Self::squares). Equal ones share a variable.
     pub fn root(&self, which: usize) -> Polynomial {
-        Polynomial::variable(ROOTS + self.squares.iter().position(|square| *square == self.squares[which]).unwrap_or(which))
+        Polynomial::variable(
+            ROOTS + self.squares.iter().position(|square| *square == self.squares[which]).unwrap_or(which),
+        )
     }
 
     /// The square root of the Källén function.
     pub fn kallen_root(&mut self) -> Product {
-        (0..4).fold(Product::new(), |product, which| times(&product, &vec![(self.atom(self.squares[which].clone()), 1)]))
+        (0..4)
+            .fold(Product::new(), |product, which| times(&product, &vec![(self.atom(self.squares[which].clone()), 1)]))
     }
 
     fn atom(&mut self, polynomial: Polynomial) -> usize {
@@ -76,19 +81,26 @@ impl Kinematics {
 
     /// An amplitude as a sum of products of atoms: one for each combination of roots that is left in it.
     pub fn factorise(&mut self, amplitude: &Polynomial) -> Vec<(Product, Exact)> {
-        let reduced = (0..4).fold(amplitude.clone(), |rest, which| rest.substitute(ROOTS + which, 2, &self.squares[which]));
+        let reduced =
+            (0..4).fold(amplitude.clone(), |rest, which| rest.substitute(ROOTS + which, 2, &self.squares[which]));
         let roots = |powers: Powers| [0, 1, 2, 3].map(|which| powers.of(ROOTS + which));
         let mut combinations: Vec<[i32; 4]> = reduced.terms().iter().map(|term| roots(term.0)).collect();
         combinations.sort_unstable();
         combinations.dedup();
         let mut sum = Vec::new();
         for combination in combinations {
-            let mut rest = Polynomial::from_terms(reduced.terms().iter().copied().filter(|term| roots(term.0) == combination).collect());
+            let mut rest = Polynomial::from_terms(
+                reduced.terms().iter().copied().filter(|term| roots(term.0) == combination).collect(),
+            );
             let mut product = Product::new();
             for variable in 0..ROOTS + 4 {
                 let least = rest.terms().iter().map(|term| term.0.of(variable)).min().unwrap_or(0);
                 rest = rest.times_term(Exact::ONE, Powers::single(variable, -least));
-                let factor = if variable < ROOTS { (variable, 2 * least) } else { (self.atom(self.squares[variable - ROOTS].clone()), least) };
+                let factor = if variable < ROOTS {
+                    (variable, 2 * least)
+                } else {
+                    (self.atom(self.squares[variable - ROOTS].clone()), least)
+                };
                 product = times(&product, &vec![factor]);
             }
             for atom in ROOTS..self.linear {

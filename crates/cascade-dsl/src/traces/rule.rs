@@ -29,7 +29,9 @@ pub(crate) struct Rule {
 impl Rule {
     /// What the vertex can tell of the fermion on a leg.
     pub fn basis(&self, leg: usize) -> Basis {
-        let all = |upper: bool| self.parts.iter().flat_map(|part| &part.lorentz).all(|(place, _)| (place.legs[leg] < 2) == upper);
+        let all = |upper: bool| {
+            self.parts.iter().flat_map(|part| &part.lorentz).all(|(place, _)| (place.legs[leg] < 2) == upper)
+        };
         match self.spins[leg] {
             Spin::Fermion if all(true) => Basis::Chiral(-1),
             Spin::Fermion if all(false) => Basis::Chiral(1),
@@ -39,7 +41,8 @@ impl Rule {
 
     /// A number that is zero only if all couplings are.
     pub fn strength(&self, graph: &mut Graph) -> Value {
-        let sizes = self.parts.iter().flat_map(|part| [part.coupling.re, part.coupling.im]).filter(|part| !part.is_zero());
+        let sizes =
+            self.parts.iter().flat_map(|part| [part.coupling.re, part.coupling.im]).filter(|part| !part.is_zero());
         let sizes: Vec<Value> = sizes.map(|part| graph.abs(Value { scale: 1.0, ..part })).collect();
         graph.sum(sizes)
     }
@@ -49,7 +52,9 @@ impl Rule {
 fn ratio(a: Complex, b: Complex) -> Option<Exact> {
     let (lead, other) = if a.re.is_zero() { (a.im, b.im) } else { (a.re, b.re) };
     let ratio = other.scale / lead.scale;
-    let agrees = |a: Value, b: Value| a.node == b.node && (a.scale * ratio - b.scale).abs() <= 4.0 * f64::EPSILON * b.scale.abs();
+    let agrees = |a: Value, b: Value| {
+        a.node == b.node && (a.scale * ratio - b.scale).abs() <= 4.0 * f64::EPSILON * b.scale.abs()
+    };
     Exact::recognise(ratio).filter(|_| agrees(a.re, b.re) && agrees(a.im, b.im))
 }
 
@@ -75,7 +80,8 @@ impl Tracer {
     pub fn rule(&mut self, legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rc<Rule>, String> {
         if !self.rules.contains_key(legs) {
             let names: Vec<String> = legs.iter().map(|leg| parameters.model.spelling(*leg)).collect();
-            let rule = resolve(legs, parameters).map_err(|why| format!("the vertex of {} cannot be used: {why}", names.join(", ")))?;
+            let rule = resolve(legs, parameters)
+                .map_err(|why| format!("the vertex of {} cannot be used: {why}", names.join(", ")))?;
             self.rules.insert(legs.to_vec(), Rc::new(rule));
         }
         Ok(Rc::clone(&self.rules[legs]))
@@ -86,7 +92,12 @@ fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule,
     let model = parameters.model;
     let spins: Vec<Spin> = legs.iter().map(|leg| model.particles[*leg].spin).collect();
     let representations: Vec<i8> = legs.iter().map(|leg| model.particles[*leg].colour).collect();
-    let mut rule = Rule { spins, parent_colours: representations[0].unsigned_abs().into(), colours: Vec::new(), parts: Vec::new() };
+    let mut rule = Rule {
+        spins,
+        parent_colours: representations[0].unsigned_abs().into(),
+        colours: Vec::new(),
+        parts: Vec::new(),
+    };
     let mut colour_structures = Vec::new();
     for vertex in model.joining(legs).iter().map(|index| &model.vertices[*index]) {
         let mut places = Vec::new();
@@ -99,7 +110,8 @@ fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule,
                 continue;
             }
             let structure = term.colour.reordered(&places);
-            let colour = colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());
+            let colour =
+                colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());
             if colour == colour_structures.len() {
                 rule.colours.push(colour::components(&structure, &representations)?);
                 colour_structures.push(structure);
@@ -107,7 +119,10 @@ fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule,
             let lorentz = components(term.lorentz.reordered(&places), &rule.spins)?;
             let mut alike = rule.parts.iter_mut().filter(|part| part.colour == colour);
             match alike.find_map(|part| Some((ratio(part.coupling, coupling)?, part))) {
-                Some((factor, part)) => part.lorentz = lorentz::combine([(Exact::ONE, std::mem::take(&mut part.lorentz)), (factor, lorentz)]),
+                Some((factor, part)) => {
+                    part.lorentz =
+                        lorentz::combine([(Exact::ONE, std::mem::take(&mut part.lorentz)), (factor, lorentz)])
+                }
                 None => rule.parts.push(Part { colour, coupling, lorentz }),
             }
         }

@@ -51,18 +51,27 @@ impl Squared {
         let mut terms = BTreeMap::new();
         for (left_states, left) in &amplitudes.by_states {
             for (right_states, right) in &amplitudes.by_states {
-                let states = |leg: usize| (&amplitudes.states[leg][left_states[leg]], &amplitudes.states[leg][right_states[leg]]);
+                let states = |leg: usize| {
+                    (&amplitudes.states[leg][left_states[leg]], &amplitudes.states[leg][right_states[leg]])
+                };
                 if (0..3).any(|leg| states(leg).0.helicity != states(leg).1.helicity) {
                     continue;
                 }
-                let [parent, first, second] = [0, 1, 2].map(|leg| joins(leg, &shape.legs[leg], states(leg).0, states(leg).1));
-                for ((a, b), c) in parent.iter().flat_map(|a| first.iter().map(move |b| (a, b))).flat_map(|ab| second.iter().map(move |c| (ab, c))) {
+                let [parent, first, second] =
+                    [0, 1, 2].map(|leg| joins(leg, &shape.legs[leg], states(leg).0, states(leg).1));
+                for ((a, b), c) in parent
+                    .iter()
+                    .flat_map(|a| first.iter().map(move |b| (a, b)))
+                    .flat_map(|ab| second.iter().map(move |c| (ab, c)))
+                {
                     for (x, y) in left.iter().flat_map(|x| right.iter().map(move |y| (x, y))) {
                         let product = times(&x.2, &y.2);
                         // A root that is left over is odd under reflection, and cancels between the helicities.
                         if product.iter().all(|(_, exponent)| exponent % 2 == 0) {
                             let coefficient = a.1 * b.1 * c.1 * x.0 * y.0.conjugate();
-                            let sum = terms.entry(([a.0, b.0, c.0], product, x.1.min(y.1), x.1.max(y.1))).or_insert(Exact::ZERO);
+                            let sum = terms
+                                .entry(([a.0, b.0, c.0], product, x.1.min(y.1), x.1.max(y.1)))
+                                .or_insert(Exact::ZERO);
                             *sum = *sum + if x.1 <= y.1 { coefficient } else { coefficient.conjugate() };
                         }
                     }
@@ -90,7 +99,9 @@ fn horner(graph: &mut Graph, terms: Vec<Term>) -> Value {
     }
     let (with, without) = (horner(graph, with), horner(graph, without));
     // A number in front of a hoisted factor is applied where that is computed.
-    let hoisted = |graph: &mut Graph, value: Value| if value.node != 0 && graph.stage(value) < graph.stage(best) { graph.whole(value) } else { value };
+    let hoisted = |graph: &mut Graph, value: Value| {
+        if value.node != 0 && graph.stage(value) < graph.stage(best) { graph.whole(value) } else { value }
+    };
     let (with, without) = (hoisted(graph, with), hoisted(graph, without));
     let product = graph.mul(best, with);
     graph.add(product, without)
@@ -113,10 +124,18 @@ impl<'a> Point<'a> {
         let (masses, gap) = match (&legs[1].off_shell, &legs[2].off_shell) {
             (_, None) => ([running, first, second], graph.add(gap, offset)),
             (None, Some(_)) => ([graph.fixed(fixed::PARENT), first, running], graph.sub(gap, offset)),
-            (Some(_), Some(_)) => ([graph.fixed(fixed::PARENT), graph.fixed(fixed::OUTER_MASS), running], graph.sub(gap, offset)),
+            (Some(_), Some(_)) => {
+                ([graph.fixed(fixed::PARENT), graph.fixed(fixed::OUTER_MASS), running], graph.sub(gap, offset))
+            }
         };
         let gap = graph.positive(gap);
-        let names = [(offset, "offset"), (gap, "gap"), (masses[0], "parent_mass"), (masses[1], "first_mass"), (masses[2], "second_mass")];
+        let names = [
+            (offset, "offset"),
+            (gap, "gap"),
+            (masses[0], "parent_mass"),
+            (masses[1], "first_mass"),
+            (masses[2], "second_mass"),
+        ];
         let names = names.map(|(value, name)| (value, name.to_owned())).to_vec();
         Point { graph, kinematics, masses: [masses[PARENT], masses[FIRST], masses[SECOND], legs[0].mass], gap, names }
     }
@@ -129,7 +148,8 @@ impl<'a> Point<'a> {
     fn polynomial(&mut self, polynomial: &Polynomial, parent: Value) -> Value {
         let values = [parent, self.masses[FIRST], self.masses[SECOND], self.masses[POLE]];
         let term = |(powers, coefficient): &(crate::algebra::Powers, Exact)| {
-            let factors = (PARENT..=POLE).flat_map(|variable| std::iter::repeat_n(values[variable], powers.of(variable) as usize));
+            let factors = (PARENT..=POLE)
+                .flat_map(|variable| std::iter::repeat_n(values[variable], powers.of(variable) as usize));
             (Value::number(coefficient.to_floats().0), factors.collect())
         };
         horner(self.graph, polynomial.terms().iter().map(term).collect())
@@ -176,9 +196,11 @@ impl<'a> Point<'a> {
             (None, _) => return Value::ONE,
         };
         let Some(k) = forms.iter().position(|own| *own == form) else { return Value::ZERO };
-        let factor = if index == 1 { self.graph.fixed(fixed::OUTER_FORM + k) } else { self.graph.load(column::FORM + k) };
+        let factor =
+            if index == 1 { self.graph.fixed(fixed::OUTER_FORM + k) } else { self.graph.load(column::FORM + k) };
         self.named(factor, format!("{}_{}", ["first", "second"][index - 1], form.name()));
-        let (plus, minus) = (self.graph.add(self.masses[index], leg.mass), self.graph.sub(self.masses[index], leg.mass));
+        let (plus, minus) =
+            (self.graph.add(self.masses[index], leg.mass), self.graph.sub(self.masses[index], leg.mass));
         let numerator = match form {
             Form::Even => self.graph.mul(plus, plus),
             Form::Odd => self.graph.mul(minus, minus),
@@ -199,24 +221,45 @@ fn shape(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Shape {
         let (leg, basis) = (legs[index], legs[index].off_shell.as_ref().map_or(rule.basis(index), |(basis, _)| *basis));
         let second_kind = match &leg.off_shell {
             Some((_, forms)) => index == 0 || forms.iter().any(|form| matches!(form, Form::Odd | Form::Longitudinal)),
-            None => leg.spin == Spin::Fermion && basis == Basis::Full && leg.mass.as_number().is_none_or(|mass| mass < 0.0),
+            None => {
+                leg.spin == Spin::Fermion && basis == Basis::Full && leg.mass.as_number().is_none_or(|mass| mass < 0.0)
+            }
         };
-        LegShape { spin: leg.spin, massless: leg.mass.is_zero(), off_shell: leg.off_shell.is_some(), basis, second_kind }
+        LegShape {
+            spin: leg.spin,
+            massless: leg.mass.is_zero(),
+            off_shell: leg.off_shell.is_some(),
+            basis,
+            second_kind,
+        }
     });
     let zero = [1, 2].map(|index| shapes[index].massless && !shapes[index].off_shell);
     let equal = !shapes[2].off_shell && graph.abs(legs[1].mass) == graph.abs(legs[2].mass);
-    Shape { legs: shapes, masses: Masses { zero, equal }, parts: rule.parts.iter().map(|part| (part.colour, part.lorentz.clone())).collect() }
+    Shape {
+        legs: shapes,
+        masses: Masses { zero, equal },
+        parts: rule.parts.iter().map(|part| (part.colour, part.lorentz.clone())).collect(),
+    }
 }
 
 impl Tracer {
     /// The parent's form factors that do not vanish, with phase space and weights, and the names of their parts.
-    pub fn trace(&self, rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Result<(Vec<(Form, Value)>, Names), String> {
+    pub fn trace(
+        &self,
+        rule: &Rule,
+        legs: [&Leg; 3],
+        graph: &mut Graph,
+    ) -> Result<(Vec<(Form, Value)>, Names), String> {
         let shape = shape(rule, legs, graph);
-        let squared = SQUARED.with_borrow_mut(|known| Rc::clone(known.entry(shape.clone()).or_insert_with_key(|shape| Rc::new(Squared::new(shape)))));
+        let squared = SQUARED.with_borrow_mut(|known| {
+            Rc::clone(known.entry(shape.clone()).or_insert_with_key(|shape| Rc::new(Squared::new(shape))))
+        });
         let mut overlaps = HashMap::new();
         let couplings: Vec<(usize, Complex)> = (squared.amplitudes.combinations.iter())
             .map(|combination| {
-                let sum = combination.iter().fold(Complex::ZERO, |sum, (part, factor)| sum.add(rule.parts[*part].coupling.mul((*factor).into(), graph), graph));
+                let sum = combination.iter().fold(Complex::ZERO, |sum, (part, factor)| {
+                    sum.add(rule.parts[*part].coupling.mul((*factor).into(), graph), graph)
+                });
                 (rule.parts[combination[0].0].colour, sum)
             })
             .collect();
@@ -234,11 +277,14 @@ impl Tracer {
             (constant, common) = (constant * number, times(&common, &vec![(PARENT, 2 * power)]));
         }
         let mut point = Point::new(graph, &squared.amplitudes.kinematics, legs);
-        let (odd, whole): (Product, Product) = common.iter().map(|&(atom, doubled)| ((atom, 2 * (doubled & 1)), (atom, doubled & !1))).unzip();
-        let under_root = point.factors(&odd).into_iter().fold(Value::ONE, |product, factor| point.graph.mul(product, factor));
+        let (odd, whole): (Product, Product) =
+            common.iter().map(|&(atom, doubled)| ((atom, 2 * (doubled & 1)), (atom, doubled & !1))).unzip();
+        let under_root =
+            point.factors(&odd).into_iter().fold(Value::ONE, |product, factor| point.graph.mul(product, factor));
         let root = point.graph.sqrt(under_root);
         point.named(under_root, "kallen");
-        let weight = if shape.legs[2].off_shell { point.graph.load(column::WEIGHT) } else { point.graph.fixed(fixed::FACTOR) };
+        let weight =
+            if shape.legs[2].off_shell { point.graph.load(column::WEIGHT) } else { point.graph.fixed(fixed::FACTOR) };
         point.named(weight, "weight");
 
         let mut sums = BTreeMap::<Form, Vec<Term>>::new();
@@ -249,11 +295,18 @@ impl Tracer {
             let ((left_colour, left), (right_colour, right)) = (couplings[*left], couplings[*right]);
             let (re, im) = *match overlaps.entry((left_colour, right_colour)) {
                 std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-                std::collections::hash_map::Entry::Vacant(slot) => slot.insert(colour::overlap(&rule.colours[left_colour], &rule.colours[right_colour])?),
+                std::collections::hash_map::Entry::Vacant(slot) => {
+                    slot.insert(colour::overlap(&rule.colours[left_colour], &rule.colours[right_colour])?)
+                }
             };
             let number = Complex::number(re * constant, im * constant).mul((*coefficient).into(), point.graph);
-            let mut term: Term = (left.mul(right.conj(), point.graph).mul(number, point.graph).re, point.factors(&times(product, &whole)));
-            term.1.extend([0, 1, 2].map(|index| point.weight(index, legs[index], forms[index])).into_iter().chain([weight, root]));
+            let mut term: Term = (
+                left.mul(right.conj(), point.graph).mul(number, point.graph).re,
+                point.factors(&times(product, &whole)),
+            );
+            term.1.extend(
+                [0, 1, 2].map(|index| point.weight(index, legs[index], forms[index])).into_iter().chain([weight, root]),
+            );
             for factor in &mut term.1 {
                 term.0 = term.0.scaled(std::mem::replace(&mut factor.scale, 1.0));
             }

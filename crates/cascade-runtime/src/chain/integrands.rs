@@ -22,7 +22,10 @@ const OUTER_NODES: f64 = 100.0;
 impl<E: Engine> Solver<'_, E> {
     #[inline(always)]
     fn call(&self, kernel: usize, fixed: &[E::Scalar], columns: &mut Workspace<E>, vectors: usize) {
-        (self.job.kernels)(kernel, Call { engine: self.job.engine, constants: self.job.constants, fixed, columns, vectors });
+        (self.job.kernels)(
+            kernel,
+            Call { engine: self.job.engine, constants: self.job.constants, fixed, columns, vectors },
+        );
     }
 
     /// The form factors of `line` at `mass`, from all its open channels.
@@ -38,7 +41,14 @@ impl<E: Engine> Solver<'_, E> {
     }
 
     /// What one open channel adds to the form factors of `line` at `mass`, before the channel's factor.
-    pub(super) fn vertex(&self, line: usize, branch: usize, vertex: Vertex, mass: Position<E::Scalar>, goal: Goal) -> Integral<E::Scalar> {
+    pub(super) fn vertex(
+        &self,
+        line: usize,
+        branch: usize,
+        vertex: Vertex,
+        mass: Position<E::Scalar>,
+        goal: Goal,
+    ) -> Integral<E::Scalar> {
         let (plan, zero) = (self.job.plan, E::Scalar::constant(0.0));
         let daughters = plan.daughters_of(&plan.branches[branch]);
         let mut fixed = [zero; fixed::COUNT];
@@ -50,19 +60,31 @@ impl<E: Engine> Solver<'_, E> {
             fixed[fixed::GAP] = mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass)));
             fixed[fixed::FACTOR] = Scalar::constant(1.0);
             self.call(vertex.kernel, &fixed, &mut columns, 1);
-            return Integral { values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]), ..Integral::zero() };
+            return Integral {
+                values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]),
+                ..Integral::zero()
+            };
         };
 
         fixed[fixed::PARENT] = mass.get();
         let components = plan.lines[line].components;
-        let mut inner = Inner { solver: self, line: second, kernel: vertex.kernel, components, fixed, ceiling: mass, columns: &mut columns };
+        let mut inner = Inner {
+            solver: self,
+            line: second,
+            kernel: vertex.kernel,
+            components,
+            fixed,
+            ceiling: mass,
+            columns: &mut columns,
+        };
         let Some(first) = self.off_shell(&daughters[0]) else {
             return inner.beside(mass, Position::at(first_mass), None, goal);
         };
         let Some(second_floor) = self.lines[second].floor else { return Integral::zero() };
 
         // The outer integrand also feels the inner line, through the inner integral's moving limit.
-        let mut features: Features<E::Scalar> = self.features_of(second).iter().rev().map(|feature| feature.mirrored(mass)).collect();
+        let mut features: Features<E::Scalar> =
+            self.features_of(second).iter().rev().map(|feature| feature.mirrored(mass)).collect();
         features.extend(self.features_of(first).iter().copied());
         let mut ceiling = Feature::new(Kind::Fall, mass.minus(second_floor), second_floor.get().value());
         if vertex.symmetric {
@@ -83,7 +105,14 @@ impl<E: Engine> Solver<'_, E> {
             last: 0.0,
             columns: &mut workspace(self.job.engine),
         };
-        self.over_mass(first, None, ceiling, &features, Goal::relative((1.0 - INNER_SHARE) * goal.tolerance), &mut outer)
+        self.over_mass(
+            first,
+            None,
+            ceiling,
+            &features,
+            Goal::relative((1.0 - INNER_SHARE) * goal.tolerance),
+            &mut outer,
+        )
     }
 
     /// Integrates over the masses that `line` may take, above `from` if that is given.
@@ -155,12 +184,14 @@ impl<E: Engine> Solver<'_, E> {
         let components = self.job.plan.lines[line].components;
         for vector in 0..panel.vectors {
             let offsets = E::scatter(columns[column::OFFSET][vector]);
-            let integrals = offsets.map(|offset| self.integrate_line(line, panel.anchor.shifted(offset), Goal::relative(self.share)));
+            let integrals = offsets
+                .map(|offset| self.integrate_line(line, panel.anchor.shifted(offset), Goal::relative(self.share)));
             for integral in &integrals {
                 self.nested_error.set(self.nested_error.get().max(integral.relative_error(components)));
             }
             for k in 0..components.count() {
-                columns[column::FORM + k][vector] = self.job.engine.gather(integrals.map(|integral| integral.values[k]));
+                columns[column::FORM + k][vector] =
+                    self.job.engine.gather(integrals.map(|integral| integral.values[k]));
             }
         }
     }
@@ -188,7 +219,13 @@ struct Inner<'a, E: Engine> {
 impl<E: Engine> Inner<'_, E> {
     /// The integral when the first daughter has the mass `sibling`.
     #[inline(always)]
-    fn beside(&mut self, parent: Position<E::Scalar>, sibling: Position<E::Scalar>, from: Option<Position<E::Scalar>>, goal: Goal) -> Integral<E::Scalar> {
+    fn beside(
+        &mut self,
+        parent: Position<E::Scalar>,
+        sibling: Position<E::Scalar>,
+        from: Option<Position<E::Scalar>>,
+        goal: Goal,
+    ) -> Integral<E::Scalar> {
         self.ceiling = parent.minus(sibling);
         let (solver, ceiling) = (self.solver, Feature::new(Kind::Fall, self.ceiling, sibling.get().value()));
         solver.over_mass(self.line, from, ceiling, solver.features_of(self.line), goal, self)

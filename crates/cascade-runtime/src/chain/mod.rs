@@ -5,6 +5,7 @@
 
 mod integrands;
 mod singularities;
+mod steps;
 mod survey;
 mod table;
 
@@ -15,6 +16,7 @@ use smallvec::SmallVec;
 use crate::Error;
 use crate::kernel::Call;
 use crate::number::{Arithmetic, Engine, Position, Scalar};
+use crate::options::DEFAULT_TOLERANCE;
 use crate::plan::{BranchKind, Plan, Run};
 use crate::quadrature::{Feature, Goal};
 use table::Table;
@@ -49,7 +51,7 @@ struct LineState<T> {
     leaf: bool,
     table: Option<usize>,
     features: Run,
-    /// For an on-shell line, its branching ratio.
+    /// For an on-shell line, its branching ratio; for a squared diagram, its width.
     ratio: T,
     /// The relative error of its form factors or its branching ratio.
     error: f64,
@@ -91,8 +93,8 @@ pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estim
     let mut aim = tolerance.min(1e-3);
     let mut width = attempt(job, aim, tolerance)?;
     let room = |width: &Estimate<E::Scalar>| 0.95 * tolerance * width.value.value().abs();
-    // Parts that cancel each other need more digits than their sum.
-    for _ in 0..2 {
+    // Parts that cancel each other need more digits than their sum. A lattice sees to that itself.
+    for _ in 0..if job.plan.default_tolerance() == DEFAULT_TOLERANCE { 2 } else { 0 } {
         if width.error <= room(&width) || width.error.is_nan() || aim < FINEST_SHARE {
             break;
         }
@@ -116,7 +118,9 @@ fn attempt<E: Engine>(job: &Job<'_, E>, aim: f64, tolerance: f64) -> Result<Esti
     };
     solver.survey()?;
     let stages = solver.lines.last().map_or(1, |parent| parent.stages.max(1));
-    solver.share = (0.94 * aim / f64::from(stages)).max(FINEST_SHARE);
+    // Beside a lattice the other integrals are free, and its squares must outlast the interference's cancellations.
+    let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
+    solver.share = (portion * aim / f64::from(stages)).max(FINEST_SHARE);
     solver.climb()
 }
 
@@ -128,7 +132,9 @@ impl<E: Engine> Solver<'_, E> {
     /// The channels of a line that are open at `mass`, with their thresholds.
     fn open(&self, line: usize, mass: Position<E::Scalar>) -> impl Iterator<Item = (usize, Position<E::Scalar>)> {
         let branches = self.job.plan.lines[line].branches.range();
-        branches.filter_map(move |branch| Some((branch, self.branches[branch].threshold.filter(|at| mass.above(*at) > 0.0)?)))
+        branches.filter_map(move |branch| {
+            Some((branch, self.branches[branch].threshold.filter(|at| mass.above(*at) > 0.0)?))
+        })
     }
 
     fn climb(&mut self) -> Result<Estimate<E::Scalar>, Error> {
@@ -152,7 +158,8 @@ impl<E: Engine> Solver<'_, E> {
             if index + 1 == plan.lines.len() {
                 width = partial;
             } else {
-                self.lines[index].ratio = partial.value / self.constant(line.width);
+                self.lines[index].ratio =
+                    if line.is_parent { partial.value } else { partial.value / self.constant(line.width) };
                 self.lines[index].error = partial.error / partial.value.value().abs().max(f64::MIN_POSITIVE);
             }
         }
@@ -177,12 +184,17 @@ impl<E: Engine> Solver<'_, E> {
     fn on_shell_width(&self, line: usize, mass: Position<E::Scalar>) -> Estimate<E::Scalar> {
         let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
         for (branch, _) in self.open(line, mass) {
-            let BranchKind::Vertex(vertex) = self.job.plan.branches[branch].kind;
-            let part = self.vertex(line, branch, vertex, mass, Goal::relative(self.share));
-            width.value = part.values[0].mul_add(self.branches[branch].factor, width.value);
-            width.error += part.errors[0] * self.branches[branch].factor.value();
+            let part = match &self.job.plan.branches[branch].kind {
+                BranchKind::Step(step) => self.step(step, &self.job.plan.branches[branch], mass.get()),
+                BranchKind::Vertex(vertex) => {
+                    let integral = self.vertex(line, branch, *vertex, mass, Goal::relative(self.share));
+                    Estimate { value: integral.values[0], error: integral.errors[0] }
+                }
+            };
+            width.value = part.value.mul_add(self.branches[branch].factor, width.value);
+            width.error += part.error * self.branches[branch].factor.value().abs();
         }
-        width.error += (self.lines[line].error + self.nested_error.get()) * width.value.value().abs();
+        width.error += (self.lines[line].error + self.nested_error.take()) * width.value.value().abs();
         width
     }
 }

@@ -25,8 +25,7 @@ impl<E: Engine> Solver<'_, E> {
         let line = &self.job.plan.lines[index];
         let mut found = Features::new();
         self.form_factor_features(index, top, &mut found);
-        let (mass, width) = (self.constant(line.mass).value(), self.constant(line.width).value());
-        found.push(Feature::new(Kind::Peak, self.pole(index), (0.5 * width).min((mass * width).sqrt())));
+        found.push(Feature::pole(self.constant(line.mass), self.constant(line.width).value()));
         tidy(&mut found);
         let start = self.features.len();
         self.features.extend(found);
@@ -40,7 +39,11 @@ impl<E: Engine> Solver<'_, E> {
             let daughters = plan.daughters_of(&plan.branches[branch]);
             let limited = |line: usize| plan.lines[line].limit != Limit::Free;
             let sharp = daughters.iter().filter_map(|daughter| daughter.twin).any(limited);
-            found.push(Feature::new(Kind::Rise, threshold, if sharp { f64::INFINITY } else { threshold.get().value() }));
+            found.push(Feature::new(
+                Kind::Rise,
+                threshold,
+                if sharp { f64::INFINITY } else { threshold.get().value() },
+            ));
             if daughters.iter().all(|daughter| self.off_shell(daughter).is_none()) {
                 continue;
             }
@@ -54,7 +57,8 @@ impl<E: Engine> Solver<'_, E> {
     /// The features of a daughter, as its parent feels them.
     fn contribution(&self, daughter: &Daughter) -> Features<E::Scalar> {
         let edge = |mass: E::Scalar, size| Feature::new(Kind::Rise, Position::at(mass), size);
-        let Some((line, floor)) = self.off_shell(daughter).and_then(|line| Some((line, self.lines[line].floor?))) else {
+        let Some((line, floor)) = self.off_shell(daughter).and_then(|line| Some((line, self.lines[line].floor?)))
+        else {
             return smallvec![edge(self.constant(daughter.mass), self.constant(daughter.mass).value())];
         };
         let mut felt = Features::new();
@@ -97,10 +101,12 @@ pub(super) fn tidy<T: Scalar>(features: &mut Features<T>) {
     let mut kept = 0;
     for index in 0..features.len() {
         let next = features[index];
-        let Some(earlier) = features[..kept].iter_mut().rev().find(|earlier| earlier.kind == next.kind).filter(|earlier| {
-            let reach = if next.kind == Kind::Peak { 0.5 * next.size.max(earlier.size) } else { 0.0 };
-            next.at.above(earlier.at) <= reach
-        }) else {
+        let Some(earlier) =
+            features[..kept].iter_mut().rev().find(|earlier| earlier.kind == next.kind).filter(|earlier| {
+                let reach = if next.kind == Kind::Peak { 0.5 * next.size.max(earlier.size) } else { 0.0 };
+                next.at.above(earlier.at) <= reach
+            })
+        else {
             features[kept] = next;
             kept += 1;
             continue;

@@ -42,25 +42,41 @@ impl<E: Engine> Solver<'_, E> {
     /// `mass`, or the highest mass below it that the line's limit allows.
     pub(super) fn capped(&self, line: usize, mass: Position<E::Scalar>) -> Position<E::Scalar> {
         match self.job.plan.lines[line].limit {
-            Limit::Window(_, high) | Limit::Pinned(high) if high.is_finite() => mass.min(Position::at(Scalar::constant(high))),
+            Limit::Window(_, high) | Limit::Pinned(high) if high.is_finite() => {
+                mass.min(Position::at(Scalar::constant(high)))
+            }
             _ => mass,
         }
     }
 
     fn find_thresholds(&mut self) {
         let (plan, zero) = (self.job.plan, E::Scalar::constant(0.0));
-        let states = plan.branches.iter().map(|branch| BranchState { threshold: None, factor: Scalar::constant(branch.weight) });
+        let states =
+            plan.branches.iter().map(|branch| BranchState { threshold: None, factor: Scalar::constant(branch.weight) });
         self.branches.extend(states);
         for (index, line) in plan.lines.iter().enumerate() {
             let (mut onset, mut leaf, mut stages) = (None::<Position<E::Scalar>>, true, 0);
             for at in line.branches.range() {
                 let branch = &plan.branches[at];
                 let daughters = plan.daughters_of(branch);
-                let sum = daughters.iter().try_fold(Position::at(zero), |sum, daughter| Some(sum.plus(self.least_mass(daughter)?)));
+                let sum = daughters
+                    .iter()
+                    .try_fold(Position::at(zero), |sum, daughter| Some(sum.plus(self.least_mass(daughter)?)));
                 let Some(threshold) = sum.filter(|_| self.couples(branch)) else { continue };
                 let integrates = daughters.iter().any(|daughter| self.off_shell(daughter).is_some());
-                let below: u32 = daughters.iter().filter_map(|daughter| daughter.twin).map(|line| self.lines[line].stages).sum();
-                stages = stages.max(below + u32::from(integrates));
+                let below: u32 =
+                    daughters.iter().filter_map(|daughter| daughter.twin).map(|line| self.lines[line].stages).sum();
+                let own = match &branch.kind {
+                    BranchKind::Vertex(_) => u32::from(integrates),
+                    BranchKind::Step(step) => {
+                        1 + self
+                            .live_diagrams(step)
+                            .filter_map(|(_, diagram)| Some(self.lines[diagram.square?.0].stages))
+                            .max()
+                            .unwrap_or(0)
+                    }
+                };
+                stages = stages.max(below + own);
                 leaf &= !integrates;
                 onset = Some(onset.map_or(threshold, |lowest| lowest.min(threshold)));
                 self.branches[at].threshold = Some(threshold);
@@ -73,13 +89,25 @@ impl<E: Engine> Solver<'_, E> {
                 Limit::Pinned(mass) => Some(at(mass)).filter(|mass| mass.above(onset) > 0.0),
             });
             let features = Run::default();
-            self.lines.push(LineState { floor, top: None, stages, busy: false, leaf, table: None, features, ratio: zero, error: 0.0 });
+            self.lines.push(LineState {
+                floor,
+                top: None,
+                stages,
+                busy: false,
+                leaf,
+                table: None,
+                features,
+                ratio: zero,
+                error: 0.0,
+            });
         }
     }
 
     fn couples(&self, branch: &Branch) -> bool {
-        let BranchKind::Vertex(vertex) = branch.kind;
-        self.constant(vertex.strength).value() != 0.0
+        match &branch.kind {
+            BranchKind::Vertex(vertex) => self.constant(vertex.strength).value() != 0.0,
+            BranchKind::Step(step) => self.live_diagrams(step).next().is_some(),
+        }
     }
 
     /// Passes the energy that an open channel has to spare on to its daughters.
@@ -88,16 +116,22 @@ impl<E: Engine> Solver<'_, E> {
         let daughters = plan.daughters_of(branch);
         let nested = plan.lines[line].off_shell;
         for (place, daughter) in daughters.iter().enumerate() {
-            let Some((index, floor)) = daughter.twin.and_then(|index| Some((index, self.lines[index].floor?))) else { continue };
+            let Some((index, floor)) = daughter.twin.and_then(|index| Some((index, self.lines[index].floor?))) else {
+                continue;
+            };
             let top = if plan.lines[index].off_shell { self.capped(index, floor.plus(spare)) } else { floor };
             let inner = place > 0 && self.off_shell(&daughters[0]).is_some();
             let state = &mut self.lines[index];
             state.top = Some(state.top.map_or(top, |highest| highest.max(top)));
             state.busy |= nested || inner;
         }
-        let BranchKind::Vertex(vertex) = branch.kind;
+        let vertex = match &branch.kind {
+            BranchKind::Vertex(vertex) => vertex,
+            BranchKind::Step(step) => return self.open_step(step, branch, spare),
+        };
         if vertex.soft {
-            let emitter = if nested { Some(line) } else { daughters.iter().find_map(|daughter| self.off_shell(daughter)) };
+            let emitter =
+                if nested { Some(line) } else { daughters.iter().find_map(|daughter| self.off_shell(daughter)) };
             if let Some(emitter) = emitter.filter(|&emitter| self.reaches_pole(emitter)) {
                 return Err(Error::Infrared { line: plan.spelling(emitter), divergence: Divergence::Soft });
             }
@@ -112,7 +146,7 @@ impl<E: Engine> Solver<'_, E> {
 
     fn check_width(&self, index: usize) -> Result<(), Error> {
         let (plan, line) = (self.job.plan, &self.job.plan.lines[index]);
-        if self.lines[index].top.is_none() || self.constant(line.width).value() != 0.0 {
+        if line.is_parent || self.lines[index].top.is_none() || self.constant(line.width).value() != 0.0 {
             return Ok(());
         }
         let parameter = || line.width_name.map(|name| plan.names[name].to_string());
@@ -133,7 +167,8 @@ impl<E: Engine> Solver<'_, E> {
             return Ok(());
         }
         let tiny = 1e-15 * top.get().value();
-        let [lower, upper] = [tiny, 2.0 * tiny].map(|mass| self.form_factors_at(index, Position::at(Scalar::constant(mass))));
+        let [lower, upper] =
+            [tiny, 2.0 * tiny].map(|mass| self.form_factors_at(index, Position::at(Scalar::constant(mass))));
         let diverges = |k: usize| upper[k].value() < lower[k].value() * (f64::from(line.finite_above) + 0.5).exp2();
         if (0..line.components.positive.into()).any(diverges) {
             return Err(Error::Infrared { line: self.job.plan.spelling(index), divergence: Divergence::Collinear });

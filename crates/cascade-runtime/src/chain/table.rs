@@ -67,7 +67,8 @@ static CHEBYSHEV: LazyLock<Chebyshev> = LazyLock::new(|| {
     for k in 2..ORDER {
         powers[k] = std::array::from_fn(|j| if j == 0 { 0.0 } else { 2.0 * powers[k - 1][j - 1] } - powers[k - 2][j]);
     }
-    let row = |k: usize| std::array::from_fn(|i| (k as f64 * angle(i)).cos() * if k == 0 { 1.0 } else { 2.0 } / ORDER as f64);
+    let row =
+        |k: usize| std::array::from_fn(|i| (k as f64 * angle(i)).cos() * if k == 0 { 1.0 } else { 2.0 } / ORDER as f64);
     Chebyshev { nodes: std::array::from_fn(|i| angle(i).cos()), transform: std::array::from_fn(row), powers }
 });
 
@@ -86,7 +87,12 @@ impl<T: Scalar> Table<T> {
         let mut features = Features::new();
         solver.form_factor_features(line, top, &mut features);
         tidy(&mut features);
-        let nearest_peak = |at| features.iter().filter(|peak| peak.kind == Kind::Peak).fold(f64::INFINITY, |nearest, peak| nearest.min(peak.distance(at)));
+        let nearest_peak = |at| {
+            features
+                .iter()
+                .filter(|peak| peak.kind == Kind::Peak)
+                .fold(f64::INFINITY, |nearest, peak| nearest.min(peak.distance(at)))
+        };
 
         // The anchors: every threshold, and every peak that is narrower than its distance to the anchor before.
         let mut anchors = Features::<T>::new();
@@ -126,7 +132,9 @@ impl<T: Scalar> Table<T> {
             let offsets = columns[column::OFFSET][vector];
             let mut pieces = [&self.pieces[0]; LANES];
             for (piece, offset) in pieces.iter_mut().zip(E::scatter(offsets)) {
-                let beyond = |place: usize| panel.anchor.above(self.pieces[place].axis.anchor) + offset.value() > self.pieces[place].end;
+                let beyond = |place: usize| {
+                    panel.anchor.above(self.pieces[place].axis.anchor) + offset.value() > self.pieces[place].end
+                };
                 while place + 1 < self.pieces.len() && beyond(place) {
                     place += 1;
                 }
@@ -137,7 +145,12 @@ impl<T: Scalar> Table<T> {
             }
             macro_rules! gather {
                 (|$piece:ident| $scalar:expr) => {
-                    engine.gather([gather!(0, $piece, $scalar), gather!(1, $piece, $scalar), gather!(2, $piece, $scalar), gather!(3, $piece, $scalar)])
+                    engine.gather([
+                        gather!(0, $piece, $scalar),
+                        gather!(1, $piece, $scalar),
+                        gather!(2, $piece, $scalar),
+                        gather!(3, $piece, $scalar),
+                    ])
                 };
                 ($lane:literal, $piece:ident, $scalar:expr) => {{
                     let $piece = pieces[$lane];
@@ -145,14 +158,18 @@ impl<T: Scalar> Table<T> {
                 }};
             }
             let distance = gather!(|piece| panel.anchor.since(piece.axis.anchor)) + offsets;
-            let shifted = E::times(distance, E::plain(gather!(|piece| T::constant(piece.axis.direction)))) + gather!(|piece| T::constant(piece.axis.shift));
+            let shifted = E::times(distance, E::plain(gather!(|piece| T::constant(piece.axis.direction))))
+                + gather!(|piece| T::constant(piece.axis.shift));
             let centred = shifted.at_least(1e-300).ln() - gather!(|piece| T::constant(piece.middle));
             let x = E::times(centred, E::plain(gather!(|piece| T::constant(piece.gain))));
             let square = x * x;
             let mut mean = engine.literal(1.0);
             for k in 0..self.components.count() {
                 let polynomials = &self.polynomials;
-                let [a, b, c, d] = [0, 1, 2, 3].map(#[inline(always)] |lane: usize| &polynomials[pieces[lane].polynomials + k]);
+                let [a, b, c, d] = [0, 1, 2, 3].map(
+                    #[inline(always)]
+                    |lane: usize| &polynomials[pieces[lane].polynomials + k],
+                );
                 let (mut even, mut odd) = (engine.literal(0.0), engine.literal(0.0));
                 for j in (0..ORDER / 2).rev() {
                     even = even.mul_add(square, engine.gather([a[2 * j], b[2 * j], c[2 * j], d[2 * j]]));
@@ -204,7 +221,8 @@ impl<E: Engine> Builder<'_, E> {
             near = self.sample(axis, start).0;
         }
         let nearer = self.sample(axis, start / std::f64::consts::E).0;
-        let piece = Piece { axis, middle: start.ln(), gain: 1.0, end: start, polynomials: self.table.polynomials.len() };
+        let piece =
+            Piece { axis, middle: start.ln(), gain: 1.0, end: start, polynomials: self.table.polynomials.len() };
         self.table.pieces.push(piece);
         for k in 0..self.table.components.count() {
             let mut line = [E::Scalar::constant(0.0); ORDER];
@@ -240,7 +258,9 @@ impl<E: Engine> Builder<'_, E> {
         for (k, series) in series.iter_mut().enumerate().take(count) {
             // Working from the first sample keeps a constant exact, however large it is.
             let base = samples[0].0[k];
-            *series = CHEBYSHEV.transform.map(|row| row.iter().zip(&samples).fold(zero, |sum, (weight, sample)| sum + (sample.0[k] - base).scale(*weight)));
+            *series = CHEBYSHEV.transform.map(|row| {
+                row.iter().zip(&samples).fold(zero, |sum, (weight, sample)| sum + (sample.0[k] - base).scale(*weight))
+            });
             series[0] = series[0] + base;
             // What is left out starts a degree higher than this, and oscillates, so that most of it integrates away.
             misfit = misfit.max(0.3 * series[ORDER - 1].value().abs() + 0.1 * series[ORDER - 2].value().abs());
@@ -256,9 +276,17 @@ impl<E: Engine> Builder<'_, E> {
         }
         self.table.error = self.table.error.max(misfit + node_error);
         let end = axis.direction * ((middle + axis.direction * half).exp() - axis.shift);
- self.table.pieces.push(Piece { axis, middle, gain: 1.0 / half, end, polynomials: self.table.polynomials.len() });
+        self.table.pieces.push(Piece {
+            axis,
+            middle,
+            gain: 1.0 / half,
+            end,
+            polynomials: self.table.polynomials.len(),
+        });
         self.table.polynomials.extend(series[..count].iter().map(|series| -> Polynomial<E::Scalar> {
-            std::array::from_fn(|j| series.iter().zip(&CHEBYSHEV.powers).rev().fold(zero, |sum, (term, powers)| sum + term.scale(powers[j])))
+            std::array::from_fn(|j| {
+                series.iter().zip(&CHEBYSHEV.powers).rev().fold(zero, |sum, (term, powers)| sum + term.scale(powers[j]))
+            })
         }));
     }
 }

@@ -3,9 +3,11 @@
 //! A kernel works on whole columns of points. The quadrature is therefore compiled once, in this crate, and serves both
 //! generated Rust and the [`Program`] evaluator.
 
+mod evaluator;
 mod function;
 mod program;
 
+pub use evaluator::Evaluator;
 pub use function::Function;
 pub use program::{Instruction, Op, Program};
 
@@ -30,6 +32,11 @@ pub mod column {
     /// The weighted form factors of the parent.
     pub const TERM: usize = FORM + MAX_COMPONENTS;
     pub const COUNT: usize = TERM + MAX_COMPONENTS;
+
+    /// In a step of three or four daughters: the contravariant components of their momenta, in the parent's rest frame.
+    pub const fn momentum(daughter: usize, component: usize) -> usize {
+        4 * daughter + component
+    }
 }
 
 /// The numbers that stay the same through one call of a chain's kernel.

@@ -65,3 +65,58 @@ pub struct Program {
     pub body: Vec<Instruction>,
     pub registers: usize,
 }
+
+/// The operations of kernels, in the order of their codes.
+const CODES: [Op; 16] = [
+    Op::Literal,
+    Op::Constant,
+    Op::Fixed,
+    Op::Load,
+    Op::Store,
+    Op::Add,
+    Op::Sub,
+    Op::Mul,
+    Op::Scale,
+    Op::MulAdd,
+    Op::MulSub,
+    Op::NegMulAdd,
+    Op::Recip,
+    Op::Sqrt,
+    Op::Abs,
+    Op::Positive,
+];
+
+impl Program {
+    /// A kernel as a list of numbers. One string is far quicker to compile than a large function or array.
+    pub fn encode(&self) -> String {
+        let counts = [self.registers, self.literals.len(), self.setup.len()].map(|count| count as u64);
+        let code = |step: &Instruction| CODES.iter().position(|op| *op == step.op).unwrap_or(0) as u32;
+        let steps = self
+            .setup
+            .iter()
+            .chain(&self.body)
+            .flat_map(|step| [code(step), step.target].into_iter().chain(step.operands));
+        let numbers =
+            counts.into_iter().chain(self.literals.iter().map(|literal| literal.to_bits())).chain(steps.map(u64::from));
+        numbers.map(|number| format!("{number:x} ")).collect()
+    }
+
+    /// The kernel that [`encode`](Self::encode) wrote.
+    pub fn decode(text: &str) -> Program {
+        let numbers: Vec<u64> = text.split(' ').filter_map(|word| u64::from_str_radix(word, 16).ok()).collect();
+        let (literals, steps) = numbers[3..].split_at(numbers[1] as usize);
+        let step = |&[code, target, a, b, c]: &[u64; 5]| Instruction {
+            op: CODES[code as usize],
+            target: target as u32,
+            operands: [a as u32, b as u32, c as u32],
+        };
+        let mut setup: Vec<Instruction> = steps.as_chunks().0.iter().map(step).collect();
+        let body = setup.split_off(numbers[2] as usize);
+        Program {
+            literals: literals.iter().copied().map(f64::from_bits).collect(),
+            setup,
+            body,
+            registers: numbers[0] as usize,
+        }
+    }
+}

@@ -3,6 +3,7 @@
 //! Everything that touches lanes is `#[inline(always)]`: a call that leaves the function compiled for AVX2 loses its
 //! instruction set, and runs ten times slower.
 
+mod complex;
 mod dual;
 mod engine;
 mod position;
@@ -10,6 +11,7 @@ mod simd;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use complex::Complex;
 pub use dual::{Dual, SLOPES};
 pub use engine::{Engine, WithSlopes, WithoutSlopes};
 pub use position::Position;

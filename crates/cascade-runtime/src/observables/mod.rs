@@ -25,6 +25,42 @@ pub struct Channel {
     pub fraction: f64,
 }
 
+/// A width, split into squared diagrams and their interference.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Breakdown {
+    /// The whole width.
+    pub width: Width,
+    /// Each diagram alone. Only the sum of all parts is independent of the gauge.
+    pub squares: Vec<Square>,
+    /// The rest, which may be negative.
+    pub interference: Width,
+}
+
+/// The square of one diagram.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Square {
+    /// The diagram, as steps. In a step of three or four daughters, each has its number in brackets.
+    pub diagram: String,
+    /// Its width, with the symmetry factor of the whole process.
+    pub width: Width,
+}
+
+pub(crate) fn breakdown(process: &impl Compiled, params: &impl Storage, options: &Options) -> Result<Breakdown, Error> {
+    let (plan, width) = (process.plan(), width(process, params, options)?);
+    let mut breakdown = Breakdown { width, squares: Vec::new(), interference: width };
+    for (tree, pieces) in Tree::all(plan)?.into_iter().zip(windowed(plan, options)?) {
+        for choice in tree.diagram_choices(plan)? {
+            let width = sum(process, params, options, pieces.iter().map(|piece| (1.0, piece.with_diagrams(&choice))))?;
+            breakdown.interference =
+                Width::new(breakdown.interference.value - width.value, breakdown.interference.error + width.error);
+            breakdown.squares.push(Square { diagram: tree.with_diagrams(&choice).text(plan), width });
+        }
+    }
+    Ok(breakdown)
+}
+
 pub(crate) fn width(process: &impl Compiled, params: &impl Storage, options: &Options) -> Result<Width, Error> {
     if options.windows.is_empty() {
         return evaluate::width(process, process.plan(), params, options);
@@ -32,7 +68,12 @@ pub(crate) fn width(process: &impl Compiled, params: &impl Storage, options: &Op
     sum(process, params, options, windowed(process.plan(), options)?.into_iter().flatten().map(|tree| (1.0, tree)))
 }
 
-pub(crate) fn gradient(process: &impl Compiled, params: &impl Storage, names: &[&str], options: &Options) -> Result<Gradient, Error> {
+pub(crate) fn gradient(
+    process: &impl Compiled,
+    params: &impl Storage,
+    names: &[&str],
+    options: &Options,
+) -> Result<Gradient, Error> {
     if options.windows.is_empty() {
         return evaluate::gradient(process, process.plan(), params, names, options);
     }
@@ -44,21 +85,37 @@ pub(crate) fn gradient(process: &impl Compiled, params: &impl Storage, names: &[
     Ok(total)
 }
 
-pub(crate) fn spectrum(process: &impl Compiled, params: &impl Storage, line: &str, masses: &[f64], options: &Options) -> Result<Vec<Width>, Error> {
+pub(crate) fn spectrum(
+    process: &impl Compiled,
+    params: &impl Storage,
+    line: &str,
+    masses: &[f64],
+    options: &Options,
+) -> Result<Vec<Width>, Error> {
     if let Some(mass) = masses.iter().find(|mass| !mass.is_finite()) {
         return Err(Error::invalid(format!("a spectrum needs finite masses, not {mass}")));
     }
     distribution(process, params, line, masses.iter().map(|mass| Limit::Pinned(*mass)), options)
 }
 
-pub(crate) fn histogram(process: &impl Compiled, params: &impl Storage, line: &str, edges: &[f64], options: &Options) -> Result<Vec<Width>, Error> {
+pub(crate) fn histogram(
+    process: &impl Compiled,
+    params: &impl Storage,
+    line: &str,
+    edges: &[f64],
+    options: &Options,
+) -> Result<Vec<Width>, Error> {
     if edges.len() < 2 || !edges.is_sorted_by(|lower, upper| lower < upper) {
         return Err(Error::invalid("a histogram needs two or more edges, in ascending order".to_owned()));
     }
     distribution(process, params, line, edges.windows(2).map(|bin| Limit::Window(bin[0], bin[1])), options)
 }
 
-pub(crate) fn channels(process: &impl Compiled, params: &impl Storage, options: &Options) -> Result<Vec<Channel>, Error> {
+pub(crate) fn channels(
+    process: &impl Compiled,
+    params: &impl Storage,
+    options: &Options,
+) -> Result<Vec<Channel>, Error> {
     let (plan, mut channels) = (process.plan(), Vec::new());
     for (tree, pieces) in Tree::all(plan)?.into_iter().zip(windowed(plan, options)?) {
         let width = sum(process, params, options, pieces.into_iter().map(|piece| (1.0, piece)))?;
@@ -78,15 +135,23 @@ fn distribution(
 ) -> Result<Vec<Width>, Error> {
     let plan = process.plan();
     tree::check_selector(&Tree::all(plan)?, plan, line)?;
-    let trees: Vec<_> = windowed(plan, options)?.into_iter().flatten().map(|tree| (tree.matching(plan, line), tree)).collect();
+    let trees: Vec<_> =
+        windowed(plan, options)?.into_iter().flatten().map(|tree| (tree.matching(plan, line), tree)).collect();
     let entry = |limit: Limit| {
-        let marked = trees.iter().flat_map(|(places, tree)| places.iter().filter_map(move |place| Some((1.0 / places.len() as f64, tree.limited(*place, limit)?))));
+        let marked = trees.iter().flat_map(|(places, tree)| {
+            places.iter().filter_map(move |place| Some((1.0 / places.len() as f64, tree.limited(*place, limit)?)))
+        });
         sum(process, params, options, marked)
     };
     limits.map(entry).collect()
 }
 
-fn sum(process: &impl Compiled, params: &impl Storage, options: &Options, trees: impl Iterator<Item = (f64, Tree)>) -> Result<Width, Error> {
+fn sum(
+    process: &impl Compiled,
+    params: &impl Storage,
+    options: &Options,
+    trees: impl Iterator<Item = (f64, Tree)>,
+) -> Result<Width, Error> {
     let mut total = Width::new(0.0, 0.0);
     for (weight, tree) in trees {
         // One piece may miss the tolerance while the sum meets it.
@@ -105,10 +170,14 @@ fn windowed(plan: &Plan, options: &Options) -> Result<Vec<Vec<Tree>>, Error> {
     for window in &options.windows {
         tree::check_selector(&trees, plan, &window.line)?;
         if window.low.partial_cmp(&window.high).is_none_or(|order| order.is_gt()) {
-            return Err(Error::invalid(format!("the window on `{}` runs from {} to {}; give the lower mass first", window.line, window.low, window.high)));
+            return Err(Error::invalid(format!(
+                "the window on `{}` runs from {} to {}; give the lower mass first",
+                window.line, window.low, window.high
+            )));
         }
     }
-    let cut = |pieces: Vec<Tree>, window: &Window| pieces.into_iter().flat_map(|piece| apply(piece, window, plan)).collect();
+    let cut =
+        |pieces: Vec<Tree>, window: &Window| pieces.into_iter().flat_map(|piece| apply(piece, window, plan)).collect();
     Ok(trees.into_iter().map(|tree| options.windows.iter().fold(vec![tree], cut)).collect())
 }
 

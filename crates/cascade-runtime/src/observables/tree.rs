@@ -11,6 +11,8 @@ struct Node {
     line: usize,
     branch: usize,
     limit: Limit,
+    /// The one diagram of a step to keep.
+    diagram: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,18 +30,27 @@ impl Tree {
             let mut trees = Vec::new();
             for branch in own.branches.range() {
                 // Identical daughters take their subtrees in ascending order, so that each tree comes once.
-                let mut partial = vec![(Tree { nodes: vec![Node { line, branch, limit: Limit::Free }], orderings: 1.0 }, Vec::new())];
+                let mut partial = vec![(
+                    Tree { nodes: vec![Node { line, branch, limit: Limit::Free, diagram: None }], orderings: 1.0 },
+                    Vec::new(),
+                )];
                 for daughter in plan.daughters_of(&plan.branches[branch]).iter().filter_map(|daughter| daughter.line) {
                     let mut longer = Vec::new();
                     for (tree, chosen) in &partial {
                         let alike = || chosen.iter().filter(|(line, _)| *line == daughter).map(|(_, choice)| *choice);
                         for (choice, below) in of_line[daughter].iter().enumerate().skip(alike().max().unwrap_or(0)) {
-                            let ways = (1 + alike().count()) as f64 / (1 + alike().filter(|own| *own == choice).count()) as f64;
-                            let tree = Tree { nodes: [&tree.nodes[..], &below.nodes].concat(), orderings: tree.orderings * below.orderings * ways };
+                            let ways = (1 + alike().count()) as f64
+                                / (1 + alike().filter(|own| *own == choice).count()) as f64;
+                            let tree = Tree {
+                                nodes: [&tree.nodes[..], &below.nodes].concat(),
+                                orderings: tree.orderings * below.orderings * ways,
+                            };
                             longer.push((tree, [&chosen[..], &[(daughter, choice)]].concat()));
                         }
                         if trees.len() + longer.len() > MAX_TREES {
-                            return Err(Error::invalid(format!("windows, spectra and channels take at most {MAX_TREES} concrete decays; use smaller labels")));
+                            return Err(Error::invalid(format!(
+                                "windows, spectra and channels take at most {MAX_TREES} concrete decays; use smaller labels"
+                            )));
                         }
                     }
                     partial = longer;
@@ -63,9 +74,31 @@ impl Tree {
         Some(tree).filter(|_| !matches!(both, Limit::Window(low, high) if low >= high))
     }
 
+    /// Each way to pick one diagram in every step that has several.
+    pub fn diagram_choices(&self, plan: &Plan) -> Result<Vec<Vec<Option<usize>>>, Error> {
+        self.nodes.iter().try_fold(vec![Vec::new()], |shorter, node| {
+            let own: Vec<Option<usize>> = match plan.branches[node.branch].kind {
+                BranchKind::Vertex(_) => vec![None],
+                BranchKind::Step(step) => step.diagrams.range().map(Some).collect(),
+            };
+            if shorter.len() * own.len() > MAX_TREES {
+                return Err(Error::invalid(format!("the process has more than {MAX_TREES} diagrams to list")));
+            }
+            Ok(shorter.iter().flat_map(|choice| own.iter().map(move |next| [&choice[..], &[*next]].concat())).collect())
+        })
+    }
+
+    pub fn with_diagrams(&self, choice: &[Option<usize>]) -> Tree {
+        let mut tree = self.clone();
+        tree.nodes.iter_mut().zip(choice).for_each(|(node, diagram)| node.diagram = *diagram);
+        tree
+    }
+
     /// A line and its daughters, as the user spells them.
     fn step(plan: &Plan, node: &Node) -> (String, Vec<String>) {
-        let spelled = |daughter: &Daughter| daughter.line.map_or_else(|| plan.names[daughter.name].to_string(), |line| plan.spelling(line));
+        let spelled = |daughter: &Daughter| {
+            daughter.line.map_or_else(|| plan.names[daughter.name].to_string(), |line| plan.spelling(line))
+        };
         (plan.spelling(node.line), plan.daughters_of(&plan.branches[node.branch]).iter().map(spelled).collect())
     }
 
@@ -80,7 +113,8 @@ impl Tree {
         let daughters = daughters.map(|text| sorted(text.split_whitespace().map(bare).collect()));
         let matches = |node: &Node| {
             let (own, products) = Tree::step(plan, node);
-            let same_products = |wanted: &Vec<String>| *wanted == sorted(products.iter().map(|name| bare(name)).collect());
+            let same_products =
+                |wanted: &Vec<String>| *wanted == sorted(products.iter().map(|name| bare(name)).collect());
             // `W*` stands for both charges.
             let same_name = [&*bare(&own), bare(&own).trim_end_matches(['+', '-'])].contains(&&*bare(name));
             plan.lines[node.line].off_shell && same_name && daughters.as_ref().is_none_or(same_products)
@@ -93,9 +127,14 @@ impl Tree {
         let (mut steps, mut waiting) = (Vec::new(), vec![0]);
         for node in &self.nodes {
             let depth = waiting.pop().unwrap_or(0);
-            waiting.extend(plan.daughters_of(&plan.branches[node.branch]).iter().filter_map(|daughter| daughter.line.map(|_| depth + 1)));
+            waiting.extend(
+                plan.daughters_of(&plan.branches[node.branch])
+                    .iter()
+                    .filter_map(|daughter| daughter.line.map(|_| depth + 1)),
+            );
             let (parent, daughters) = Tree::step(plan, node);
-            steps.push((depth, format!("{parent} -> {}", daughters.join(" "))));
+            let diagram = node.diagram.map(|diagram| plan.names[plan.diagrams[diagram].name].to_string());
+            steps.push((depth, diagram.unwrap_or_else(|| format!("{parent} -> {}", daughters.join(" ")))));
         }
         steps.sort_by_key(|(depth, _)| *depth);
         steps.into_iter().map(|(_, step)| step).collect::<Vec<_>>().join(", ")
@@ -103,7 +142,10 @@ impl Tree {
 
     pub fn final_state(&self, plan: &Plan) -> Vec<String> {
         let daughters = self.nodes.iter().flat_map(|node| plan.daughters_of(&plan.branches[node.branch]));
-        daughters.filter(|daughter| daughter.line.is_none()).map(|daughter| plan.names[daughter.name].to_string()).collect()
+        daughters
+            .filter(|daughter| daughter.line.is_none())
+            .map(|daughter| plan.names[daughter.name].to_string())
+            .collect()
     }
 
     /// The plan of this tree alone. It keeps the old lines, which no parent reaches, so that their numbers stay valid.
@@ -117,10 +159,17 @@ impl Tree {
             });
             branch.daughters = Run::append(&mut single.daughters, daughters);
             branch.weight *= if place == 0 { self.orderings } else { 1.0 };
-            if let BranchKind::Vertex(vertex) = &mut branch.kind {
-                vertex.symmetric = false;
+            match &mut branch.kind {
+                BranchKind::Vertex(vertex) => vertex.symmetric = false,
+                BranchKind::Step(step) => {
+                    step.diagrams = node.diagram.map_or(step.diagrams, |diagram| Run(diagram, diagram + 1))
+                }
             }
-            let line = Line { branches: Run::append(&mut single.branches, [branch]), limit: node.limit, ..plan.lines[node.line] };
+            let line = Line {
+                branches: Run::append(&mut single.branches, [branch]),
+                limit: node.limit,
+                ..plan.lines[node.line]
+            };
             built.push(Run::append(&mut single.lines, [line]).0);
         }
         single
@@ -133,7 +182,10 @@ pub(super) fn check_selector(trees: &[Tree], plan: &Plan, selector: &str) -> Res
         return Ok(());
     }
     let nodes = trees.iter().flat_map(|tree| &tree.nodes).filter(|node| plan.lines[node.line].off_shell);
-    let steps: std::collections::BTreeSet<_> = nodes.map(|node| Tree::step(plan, node)).map(|(line, daughters)| format!("`{line} -> {}`", daughters.join(" "))).collect();
+    let steps: std::collections::BTreeSet<_> = nodes
+        .map(|node| Tree::step(plan, node))
+        .map(|(line, daughters)| format!("`{line} -> {}`", daughters.join(" ")))
+        .collect();
     let known = if steps.is_empty() { "none; mark one with `*`".to_owned() } else { Vec::from_iter(steps).join(", ") };
     Err(Error::invalid(format!("the process has no off-shell line `{selector}`; it has {known}")))
 }

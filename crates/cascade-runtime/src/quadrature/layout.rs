@@ -35,6 +35,12 @@ impl<T: Scalar> Feature<T> {
         Feature { at, size, kind, age: 0 }
     }
 
+    /// The pole of a propagator.
+    #[inline(always)]
+    pub fn pole(mass: T, width: f64) -> Self {
+        Feature::new(Kind::Peak, Position::at(mass), (0.5 * width).min((mass.value() * width).sqrt()))
+    }
+
     /// The feature in the variable `total` − m.
     pub fn mirrored(&self, total: Position<T>) -> Self {
         let kind = match self.kind {
@@ -143,8 +149,12 @@ impl<T: Scalar> Range<'_, T> {
         keep: &mut impl FnMut(Panel<T>),
     ) {
         let length = to.above(from);
-        let mut first = below.filter(|edge| from.above(edge.at) < (NEAR_EDGE * length).min(NEAR_THRESHOLD * edge.size)).map(|edge| Variable::RootAbove(edge.at, edge.size));
-        let last = above.filter(|edge| edge.at.above(to) < NEAR_EDGE * length).map(|edge| Variable::RootBelow(edge.at, edge.size));
+        let mut first = below
+            .filter(|edge| from.above(edge.at) < (NEAR_EDGE * length).min(NEAR_THRESHOLD * edge.size))
+            .map(|edge| Variable::RootAbove(edge.at, edge.size));
+        let last = above
+            .filter(|edge| edge.at.above(to) < NEAR_EDGE * length)
+            .map(|edge| Variable::RootBelow(edge.at, edge.size));
 
         // Each peak is seen from the nearest point of the range. Of two that overlap, the narrower one's map serves both.
         let mut start = from;
@@ -158,7 +168,12 @@ impl<T: Scalar> Range<'_, T> {
             if let Some((earlier, earlier_foot, earlier_reach)) = current {
                 if foot.above(earlier_foot) > reach.max(earlier_reach) {
                     let cut = earlier_foot.shifted(foot.since(earlier_foot).scale(0.5));
-                    keep(Panel::new(start, cut, first.take().unwrap_or(Variable::Mass), Some((earlier.at, earlier.size))));
+                    keep(Panel::new(
+                        start,
+                        cut,
+                        first.take().unwrap_or(Variable::Mass),
+                        Some((earlier.at, earlier.size)),
+                    ));
                     start = cut;
                 } else if earlier_reach <= reach {
                     continue;

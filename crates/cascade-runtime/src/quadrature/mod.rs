@@ -64,7 +64,9 @@ impl<T: Scalar> Integral<T> {
     /// The largest relative error among the components.
     pub fn relative_error(&self, components: Components) -> f64 {
         let relative = |k: usize| self.errors[k] / self.scale(k, components).max(UNDERFLOW);
-        (0..components.count()).map(relative).fold(0.0, |worst, next| if next > worst || next.is_nan() { next } else { worst })
+        (0..components.count())
+            .map(relative)
+            .fold(0.0, |worst, next| if next > worst || next.is_nan() { next } else { worst })
     }
 }
 
@@ -155,7 +157,9 @@ pub(crate) fn integrate<E: Engine>(
                 for piece in &pieces {
                     total.add(&piece.sum, E::Scalar::constant(1.0), components);
                 }
-                let allowed = |k| (goal.tolerance - neglected).max(0.5 * goal.tolerance) * (total.scale(k, components) + goal.floor);
+                let allowed = |k| {
+                    (goal.tolerance - neglected).max(0.5 * goal.tolerance) * (total.scale(k, components) + goal.floor)
+                };
                 let failing = (0..components.count()).find(|&k| total.errors[k] > allowed(k).max(1e-16 * UNDERFLOW));
                 let Some(k) = failing.filter(|_| refinements < MAX_REFINEMENTS) else {
                     for k in 0..components.count() {

@@ -1,7 +1,7 @@
 //! One piece of an integral: a change of variable and a Gauss rule.
 
-use super::rule::{Mapped, Stretch};
 use super::rough_log2;
+use super::rule::{Mapped, Stretch};
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd, complex_sqrt};
 
@@ -40,7 +40,12 @@ const CORE: f64 = 12.0;
 impl<T: Scalar> Panel<T> {
     /// The panel from `from` to `to`, crowded around `peak`: a position and a half width.
     #[inline(always)]
-    pub(super) fn new(from: Position<T>, to: Position<T>, variable: Variable<T>, peak: Option<(Position<T>, f64)>) -> Self {
+    pub(super) fn new(
+        from: Position<T>,
+        to: Position<T>,
+        variable: Variable<T>,
+        peak: Option<(Position<T>, f64)>,
+    ) -> Self {
         let zero = T::constant(0.0);
         let (root, origin, edge_mass, near, far) = match variable {
             Variable::Mass => (0.0, from, 0.0, from, to),
@@ -78,7 +83,16 @@ impl<T: Scalar> Panel<T> {
     /// A panel whose sum is the integrand's value at `mass`.
     pub fn point(mass: Position<T>) -> Self {
         let zero = T::constant(0.0);
-        Panel { anchor: mass, vectors: 1, root: 0.0, edge_mass: 0.0, centre: zero, width: zero, ends: [zero; 2], stretch: Stretch::below(0.0) }
+        Panel {
+            anchor: mass,
+            vectors: 1,
+            root: 0.0,
+            edge_mass: 0.0,
+            centre: zero,
+            width: zero,
+            ends: [zero; 2],
+            stretch: Stretch::below(0.0),
+        }
     }
 
     /// For a panel that starts at an edge, if the mass behind that edge is light: that mass over the first node's
@@ -88,7 +102,8 @@ impl<T: Scalar> Panel<T> {
         if self.root == 0.0 {
             return None;
         }
-        let (rule, [a, b], centre) = (Mapped::with(self.vectors, self.stretch), self.ends.map(T::value), self.centre.value());
+        let (rule, [a, b], centre) =
+            (Mapped::with(self.vectors, self.stretch), self.ends.map(T::value), self.centre.value());
         let first = centre + a * rule.lower[0][0] + b * rule.upper[0][0];
         // Beyond this ratio the mass is resolved.
         if 2.0 * (centre + a) >= first || self.edge_mass > 3000.0 * first * first {
@@ -203,7 +218,8 @@ impl<E: Engine> Nodes<E> {
     pub fn get(&self, vector: usize) -> (E::Lanes, E::Lanes) {
         let (simd, rule, [a, b]) = (self.engine.simd(), self.rule, self.ends);
         let t = E::times(a, simd.load(rule.lower[vector])) + E::times(b, simd.load(rule.upper[vector]));
-        let weight = E::times(a, simd.load(rule.lower_weight[vector])) + E::times(b, simd.load(rule.upper_weight[vector]));
+        let weight =
+            E::times(a, simd.load(rule.lower_weight[vector])) + E::times(b, simd.load(rule.upper_weight[vector]));
         if self.root != 0.0 {
             let sum = t + self.twice_centre;
             (t.mul_add(sum, self.squared_width).scale(self.root), weight * (sum + t))

@@ -1,5 +1,7 @@
 //! Builds the plan and the kernels of a forest, from the parent down.
 
+mod step;
+
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
@@ -78,7 +80,8 @@ impl Assembler<'_> {
     fn product(&mut self, particle: ParticleId) -> Result<Product> {
         let (model, mass) = (self.parameters.model, self.parameters.mass(particle)?);
         let size = self.parameters.graph.abs(mass);
-        let daughter = Daughter { name: self.name(&model.spelling(particle)), mass: self.constant(size), line: None, twin: None };
+        let daughter =
+            Daughter { name: self.name(&model.spelling(particle)), mass: self.constant(size), line: None, twin: None };
         Ok(Product { daughter, leg: Leg { particle, spin: model.particles[particle].spin, mass, off_shell: None } })
     }
 
@@ -101,12 +104,16 @@ impl Assembler<'_> {
         let class = self.forest.classes[id].clone();
         let Product { daughter, mut leg } = self.product(class.particle)?;
         leg.off_shell = class.off_shell.then(|| (basis, Vec::new()));
-        let mut traced = Vec::new();
+        let (mut traced, mut steps) = (Vec::new(), Vec::new());
         for channel in &class.channels {
-            traced.extend(self.vertex(id, &leg, channel)?);
+            match channel.len() {
+                2 => traced.extend(self.vertex(id, &leg, channel)?),
+                _ => steps.extend(self.step(id, channel)?),
+            }
         }
-        let is_parent = id == self.forest.parent;
-        if traced.is_empty() && !is_parent {
+        // The classes after the parent's are the squares of diagrams, and their lines.
+        let is_parent = id >= self.forest.parent && !class.off_shell;
+        if traced.is_empty() && steps.is_empty() && id != self.forest.parent {
             self.lines.insert((id, basis), None);
             return Ok(None);
         }
@@ -114,14 +121,17 @@ impl Assembler<'_> {
         let forms: BTreeSet<Form> = traced.iter().flat_map(|channel| &channel.forms).map(|(form, _)| *form).collect();
         let forms: Vec<Form> = forms.into_iter().collect();
         let signed = forms.iter().filter(|form| form.is_signed()).count();
-        let branches: Vec<Branch> = traced.into_iter().map(|channel| self.branch(channel, &forms)).collect();
-        let (width, width_name) = if is_parent { (Value::ZERO, None) } else { self.parameters.width(class.particle)? };
+        let branches: Vec<Branch> =
+            traced.into_iter().map(|channel| self.branch(channel, &forms)).chain(steps).collect();
+        let (width, width_name) =
+            if is_parent { (Value::ZERO, None) } else { self.parameters.width(class.particle)? };
         let line = Line {
             name: daughter.name,
             mass: daughter.mass,
             width: self.constant(width),
             width_name: width_name.map(|name| self.name(name)),
             off_shell: class.off_shell,
+            is_parent,
             components: Components { positive: (forms.len() - signed) as u8, signed: signed as u8 },
             finite_above: if leg.spin == Spin::Scalar || basis != Basis::Full { 2 } else { 0 },
             branches: Run::append(&mut self.plan.branches, branches),
@@ -130,11 +140,12 @@ impl Assembler<'_> {
 
         // Lines that differ only in their particles' names, such as Z* → e e and Z* → μ μ without masses, are twins.
         let numbers = |branch: &Branch| {
-            let daughters: Vec<_> = self.plan.daughters_of(branch).iter().map(|daughter| (daughter.mass, daughter.twin)).collect();
+            let daughters: Vec<_> =
+                self.plan.daughters_of(branch).iter().map(|daughter| (daughter.mass, daughter.twin)).collect();
             format!("{:?}", (branch.kind, branch.weight, daughters))
         };
         let channels: Vec<String> = self.plan.branches[line.branches.range()].iter().map(numbers).collect();
-        let identity = format!("{:?}", (line.mass, line.width, line.off_shell, &forms, channels));
+        let identity = format!("{:?}", (line.mass, line.width, line.off_shell, is_parent, &forms, channels));
         let index = Run::append(&mut self.plan.lines, [line]).0;
         self.forms.push((forms, *self.twins.entry(identity).or_insert(index)));
         self.lines.insert((id, basis), Some(index));
@@ -148,12 +159,16 @@ impl Assembler<'_> {
 
     /// Does the traces of a channel with two daughters; none if they vanish.
     fn vertex(&mut self, class: ClassId, parent: &Leg, channel: &[ClassId]) -> Result<Option<Traced>> {
-        let particles: Vec<ParticleId> = channel.iter().map(|daughter| self.forest.classes[*daughter].particle).collect();
+        let particles: Vec<ParticleId> =
+            channel.iter().map(|daughter| self.forest.classes[*daughter].particle).collect();
         let rule = self.rule(class, parent.particle, &particles)?;
         if rule.parts.is_empty() {
             return Ok(None);
         }
-        let (Some(a), Some(b)) = (self.decaying(channel[0], rule.basis(1))?, self.decaying(channel[1], rule.basis(2))?) else { return Ok(None) };
+        let (Some(a), Some(b)) = (self.decaying(channel[0], rule.basis(1))?, self.decaying(channel[1], rule.basis(2))?)
+        else {
+            return Ok(None);
+        };
 
         // The inner integral gets the daughter that is cheapest to evaluate.
         let mut products = [a, b];
@@ -171,7 +186,8 @@ impl Assembler<'_> {
         };
         let soft = radiates(&a.leg, &b.leg) || radiates(&b.leg, &a.leg);
         let strength = rule.strength(&mut self.parameters.graph);
-        let spelled = |leg: &Leg| self.parameters.model.spelling(leg.particle) + if leg.off_shell.is_some() { "*" } else { "" };
+        let spelled =
+            |leg: &Leg| self.parameters.model.spelling(leg.particle) + if leg.off_shell.is_some() { "*" } else { "" };
         let traced = Traced {
             title: format!("{} -> {} {}", spelled(parent), spelled(&a.leg), spelled(&b.leg)),
             daughters: vec![a.daughter, b.daughter],
@@ -186,11 +202,15 @@ impl Assembler<'_> {
 
     fn trace(&mut self, class: ClassId, legs: [&Leg; 3]) -> Result<(Vec<(Form, Value)>, Names)> {
         let rule = self.rule(class, legs[0].particle, &[legs[1].particle, legs[2].particle])?;
-        self.tracer.trace(&rule, legs, &mut self.parameters.graph).map_err(|message| self.forest.classes[class].span.error(message))
+        self.tracer
+            .trace(&rule, legs, &mut self.parameters.graph)
+            .map_err(|message| self.forest.classes[class].span.error(message))
     }
 
     fn is_leaf(&self, line: usize) -> bool {
-        let mut daughters = self.plan.branches[self.plan.lines[line].branches.range()].iter().flat_map(|branch| self.plan.daughters_of(branch));
+        let mut daughters = self.plan.branches[self.plan.lines[line].branches.range()]
+            .iter()
+            .flat_map(|branch| self.plan.daughters_of(branch));
         daughters.all(|daughter| daughter.line.is_none_or(|line| !self.plan.lines[line].off_shell))
     }
 
@@ -206,10 +226,19 @@ impl Assembler<'_> {
                 outputs.push((column::FORM + k, graph.add(earlier, value)));
             }
         }
-        let kernel = *self.kernel_places.entry(outputs.iter().map(|(place, value)| (*place, value.key())).collect()).or_insert_with(|| {
-            self.kernels.push(lower(graph, traced.title, &outputs, &traced.names, Sources::Constants(&mut self.constants, &|_| None)));
-            self.kernels.len() - 1
-        });
+        let kernel = *self
+            .kernel_places
+            .entry(outputs.iter().map(|(place, value)| (*place, value.key())).collect())
+            .or_insert_with(|| {
+                self.kernels.push(lower(
+                    graph,
+                    traced.title,
+                    &outputs,
+                    &traced.names,
+                    Sources::Constants(&mut self.constants, &|_| None),
+                ));
+                self.kernels.len() - 1
+            });
         let daughters = Run::append(&mut self.plan.daughters, traced.daughters);
         Branch { daughters, weight: traced.weight, kind: BranchKind::Vertex(Vertex { kernel, ..traced.vertex }) }
     }
@@ -229,9 +258,16 @@ impl Assembler<'_> {
                 }
             }
         }
-        let outputs: Vec<_> = self.constants.nodes.iter().map(|node| Value { scale: 1.0, node: *node }).enumerate().collect();
+        let outputs: Vec<_> =
+            self.constants.nodes.iter().map(|node| Value { scale: 1.0, node: *node }).enumerate().collect();
         let mut inputs = Places::default();
-        let constants = lower(&mut self.parameters.graph, "constants".to_owned(), &outputs, &Names::new(), Sources::Inputs(&mut inputs));
+        let constants = lower(
+            &mut self.parameters.graph,
+            "constants".to_owned(),
+            &outputs,
+            &Names::new(),
+            Sources::Inputs(&mut inputs),
+        );
         for node in inputs.nodes {
             if let Node::Input(index) = self.parameters.graph.nodes[node as usize].0 {
                 let used = Used { name: self.name(&model.inputs[index as usize].name), index: index as usize };

@@ -1,0 +1,277 @@
+//! The helicity amplitudes of a step's diagrams, as expressions in the daughters' momenta, without their denominators.
+//!
+//! Currents are built from the leaves up with the same vertex components as the traces use. Subdiagrams that several
+//! diagrams share, and helicities that vanish, fall out of the expression graph by themselves.
+
+mod waves;
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use cascade_runtime::kernel::column;
+
+use crate::algebra::colour::{self, Colour};
+use crate::algebra::parity;
+use crate::diagrams::Subtree;
+use crate::kernel::{Complex, Graph, Parameters, Value};
+use crate::model::{ParticleId, Spin};
+use crate::traces::{Rule, Tracer};
+use waves::{Momentum, Wave};
+
+/// A line with one colour tensor: a wave function for each combination of the helicities below it.
+#[derive(Clone)]
+struct Flow {
+    colour: Option<Colour>,
+    waves: Vec<(usize, Wave)>,
+}
+
+/// A diagram's amplitude for each state in which it does not vanish.
+pub(crate) type Amplitudes = BTreeMap<usize, Complex>;
+
+pub(crate) struct Helicity<'a, 'm> {
+    parameters: &'a mut Parameters<'m>,
+    tracer: &'a mut Tracer,
+    /// The daughters' momenta and wave functions; the parent's come last.
+    momenta: Vec<Momentum>,
+    external: Vec<Vec<(usize, Wave)>>,
+    helicities: usize,
+    currents: HashMap<Rc<Subtree>, Rc<Vec<Flow>>>,
+    /// Independent colour tensors, each with its coordinates in the orthonormal basis that they span.
+    colours: Vec<(Option<Colour>, Vec<(f64, f64)>)>,
+}
+
+/// The label of a line's colour index.
+fn label(line: &Subtree) -> i32 {
+    100 + i32::from(line.daughters)
+}
+
+impl<'a, 'm> Helicity<'a, 'm> {
+    pub fn new(
+        parent: ParticleId,
+        daughters: &[ParticleId],
+        parameters: &'a mut Parameters<'m>,
+        tracer: &'a mut Tracer,
+    ) -> Result<Self, String> {
+        let (mut momenta, mut external, mut helicities) = (Vec::new(), Vec::new(), 1);
+        for (place, particle) in daughters.iter().chain([&parent]).enumerate() {
+            let (mass, spin) = (
+                parameters.mass(*particle).map_err(|error| error.message)?,
+                parameters.model.particles[*particle].spin,
+            );
+            let graph = &mut parameters.graph;
+            let incoming = place == daughters.len();
+            // Three daughters lie in the plane y = 0.
+            let component = |graph: &mut Graph, mu: usize| match (incoming, mu) {
+                (true, 0) => graph.abs(mass),
+                (false, _) if mu != 2 || daughters.len() > 3 => graph.load(column::momentum(place, mu)),
+                _ => Value::ZERO,
+            };
+            let momentum = [0, 1, 2, 3].map(|mu| component(graph, mu));
+            let waves = waves::external(spin, mass, momentum, incoming, graph);
+            external.push(waves.iter().enumerate().map(|(state, wave)| (state * helicities, *wave)).collect());
+            helicities *= waves.len();
+            momenta.push(momentum);
+        }
+        Ok(Helicity {
+            parameters,
+            tracer,
+            momenta,
+            external,
+            helicities,
+            currents: HashMap::new(),
+            colours: Vec::new(),
+        })
+    }
+
+    /// The states that the amplitudes so far are numbered within.
+    pub fn states(&self) -> usize {
+        self.helicities * self.colours.len()
+    }
+
+    /// The helicities of the parent.
+    pub fn parent_states(&self) -> usize {
+        self.external.last().map_or(1, Vec::len)
+    }
+
+    pub fn amplitudes(&mut self, diagram: &Subtree) -> Result<Amplitudes, String> {
+        let sign = parity(&self.fermions(diagram)) as f64;
+        let mut amplitudes = Amplitudes::new();
+        for flow in self.vertex(diagram, true)? {
+            for (basis, (re, im)) in self.coordinates(flow.colour)?.into_iter().enumerate() {
+                for (helicity, wave) in &flow.waves {
+                    let (graph, sum) = (
+                        &mut self.parameters.graph,
+                        amplitudes.entry(basis * self.helicities + helicity).or_insert(Complex::ZERO),
+                    );
+                    *sum = sum.add(wave[0].mul(Complex::number(sign * re, sign * im), graph), graph);
+                }
+            }
+        }
+        amplitudes.retain(|_, amplitude| !amplitude.is_zero());
+        Ok(amplitudes)
+    }
+
+    /// The final fermions, in the order in which their fields stand.
+    fn fermions(&self, line: &Subtree) -> Vec<u8> {
+        match line.children.is_empty() {
+            true => (self.parameters.model.particles[line.particle].spin == Spin::Fermion)
+                .then_some(line.daughters)
+                .into_iter()
+                .collect(),
+            false => line.children.iter().flat_map(|child| self.fermions(child)).collect(),
+        }
+    }
+
+    /// A colour tensor in an orthonormal basis, which grows by Gram and Schmidt's method.
+    fn coordinates(&mut self, tensor: Option<Colour>) -> Result<Vec<(f64, f64)>, String> {
+        let overlap = |a: &Option<Colour>, b: &Option<Colour>| {
+            a.as_ref().zip(b.as_ref()).map_or(Ok((1.0, 0.0)), |(a, b)| colour::overlap(a, b))
+        };
+        let norm = overlap(&tensor, &tensor)?.0;
+        let (mut coordinates, mut rest) = (Vec::<(f64, f64)>::new(), norm);
+        for (known, own) in &self.colours {
+            let along = coordinates.iter().zip(own).fold(overlap(&tensor, known)?, |(re, im), (x, y)| {
+                (re - x.0 * y.0 - x.1 * y.1, im - x.1 * y.0 + x.0 * y.1)
+            });
+            // Overlaps are exact, so anything this small is the rounding of a zero.
+            let snapped =
+                |part: f64| Some(part / own[own.len() - 1].0).filter(|part| part * part > 1e-24 * norm).unwrap_or(0.0);
+            coordinates.push((snapped(along.0), snapped(along.1)));
+            rest -= snapped(along.0).powi(2) + snapped(along.1).powi(2);
+        }
+        if rest > 1e-10 * norm {
+            coordinates.push((rest.sqrt(), 0.0));
+            self.colours.push((tensor, coordinates.clone()));
+        }
+        Ok(coordinates)
+    }
+
+    /// The momentum that flows along a line, away from the parent.
+    fn momentum(&mut self, line: &Subtree) -> Momentum {
+        let count = self.momenta.len() - 1;
+        if line.daughters.count_ones() as usize == count {
+            return self.momenta[count];
+        }
+        [0, 1, 2, 3].map(|mu| {
+            self.parameters
+                .graph
+                .sum((0..count).filter(|place| line.daughters >> place & 1 == 1).map(|place| self.momenta[place][mu]))
+        })
+    }
+
+    /// What a line brings to the vertex that it starts from.
+    fn current(&mut self, line: &Rc<Subtree>) -> Result<Rc<Vec<Flow>>, String> {
+        if line.children.is_empty() {
+            return Ok(Rc::new(vec![Flow {
+                colour: None,
+                waves: self.external[line.daughters.ilog2() as usize].clone(),
+            }]));
+        }
+        if !self.currents.contains_key(line) {
+            let (mut flows, momentum) = (self.vertex(line, false)?, self.momentum(line));
+            let (mass, spin) = (
+                self.parameters.mass(line.particle).map_err(|error| error.message)?,
+                self.parameters.model.particles[line.particle].spin,
+            );
+            for (_, wave) in flows.iter_mut().flat_map(|flow| &mut flow.waves) {
+                *wave = waves::propagate(spin, mass, momentum, *wave, &mut self.parameters.graph);
+            }
+            self.currents.insert(Rc::clone(line), Rc::new(flows));
+        }
+        Ok(Rc::clone(&self.currents[line]))
+    }
+
+    /// The vertex that a line ends in, contracted with its children, and with the parent if `closed`.
+    fn vertex(&mut self, line: &Subtree, closed: bool) -> Result<Vec<Flow>, String> {
+        let rule = self.tracer.rule(&line.legs(self.parameters.model), self.parameters)?;
+        let mut incoming = vec![self.momentum(line)];
+        let mut choices: Vec<Vec<Flow>> = vec![Vec::new()];
+        for child in &line.children {
+            incoming.push(self.momentum(child).map(|component| component.scaled(-1.0)));
+            let flows = self.current(child)?;
+            choices = choices
+                .iter()
+                .flat_map(|earlier| flows.iter().map(|flow| [&earlier[..], std::slice::from_ref(flow)].concat()))
+                .collect();
+        }
+        let labels: Vec<i32> =
+            [line].into_iter().chain(line.children.iter().map(|child| &**child)).map(label).collect();
+        let mut flows = Vec::new();
+        for (index, tensor) in rule.colours.iter().enumerate() {
+            let components = components(&rule, index, &incoming, &mut self.parameters.graph);
+            for children in &choices {
+                let mut colour = Colour {
+                    labels: tensor.labels.iter().map(|leg| labels[*leg as usize - 1]).collect(),
+                    entries: tensor.entries.clone(),
+                };
+                for below in children.iter().filter_map(|child| child.colour.as_ref()) {
+                    colour = colour.contract(below)?;
+                }
+                let mut legs: Vec<(usize, &[(usize, Wave)])> =
+                    (1..).zip(children.iter().map(|child| &child.waves[..])).collect();
+                legs.extend(self.external.last().filter(|_| closed).map(|parent| (0, &parent[..])));
+                // The leg with the most helicities goes last, when the least is left to multiply.
+                legs.sort_by_key(|(leg, waves)| (waves.len(), rule.spins[*leg] == Spin::Fermion));
+                let mut waves = Vec::new();
+                contract(&components, &legs, 0, &mut waves, &mut self.parameters.graph);
+                flows.extend(
+                    (!waves.is_empty() && !colour.entries.is_empty()).then_some(Flow { colour: Some(colour), waves }),
+                );
+            }
+        }
+        Ok(flows)
+    }
+}
+
+/// A vertex's entries, by two bits for each leg.
+type Entries = BTreeMap<u32, Complex>;
+
+fn add(entries: &mut Entries, place: u32, term: Complex, graph: &mut Graph) {
+    if !term.is_zero() {
+        entries.entry(place).and_modify(|sum| *sum = sum.add(term, graph)).or_insert(term);
+    }
+}
+
+/// The entries of one colour structure, with couplings and momenta.
+fn components(rule: &Rule, colour: usize, incoming: &[Momentum], graph: &mut Graph) -> Entries {
+    let mut entries = Entries::new();
+    for part in rule.parts.iter().filter(|part| part.colour == colour) {
+        let mut own = Entries::new();
+        for (place, value) in &part.lorentz {
+            let product = place
+                .momenta
+                .iter()
+                .fold(Value::ONE, |product, (leg, mu)| graph.mul(product, incoming[*leg as usize][*mu as usize]));
+            let packed = place.legs.iter().rev().fold(0, |packed, index| packed << 2 | u32::from(*index));
+            add(&mut own, packed, Complex::from(*value).mul(product.into(), graph), graph);
+        }
+        own.into_iter().for_each(|(place, value)| add(&mut entries, place, value.mul(part.coupling, graph), graph));
+    }
+    entries
+}
+
+/// Contracts the legs one at a time, for each helicity. What is left has the index of leg 0, or none.
+fn contract(
+    entries: &Entries,
+    legs: &[(usize, &[(usize, Wave)])],
+    helicity: usize,
+    results: &mut Vec<(usize, Wave)>,
+    graph: &mut Graph,
+) {
+    let Some(((leg, waves), rest)) = legs.split_first() else {
+        let wave = [0, 1, 2, 3].map(|index| entries.get(&index).copied().unwrap_or(Complex::ZERO));
+        return results.extend(wave.iter().any(|component| !component.is_zero()).then_some((helicity, wave)));
+    };
+    for (own, wave) in *waves {
+        let mut smaller = Entries::new();
+        for (place, value) in entries {
+            add(
+                &mut smaller,
+                place & !(3 << (2 * leg)),
+                value.mul(wave[(place >> (2 * leg) & 3) as usize], graph),
+                graph,
+            );
+        }
+        contract(&smaller, rest, helicity + own, results, graph);
+    }
+}

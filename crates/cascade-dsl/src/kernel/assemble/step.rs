@@ -1,0 +1,186 @@
+//! Adds a step of three or four daughters to the plan.
+
+use cascade_runtime::kernel::column;
+use cascade_runtime::plan::{Amplitude, Branch, BranchKind, Diagram, Propagator, Run, Section, Step};
+
+use super::Assembler;
+use crate::diagnostic::Result;
+use crate::diagrams::{ClassId, Subtree, diagrams};
+use crate::helicity::Helicity;
+use crate::kernel::{Value, sections};
+use crate::limits;
+use crate::model::{ParticleId, Spin};
+use crate::traces::Basis;
+
+impl Assembler<'_> {
+    /// The channel of `class` to these daughters; none if all its diagrams vanish.
+    pub(super) fn step(&mut self, class: ClassId, channel: &[ClassId]) -> Result<Option<Branch>> {
+        let (model, parent, span) =
+            (self.parameters.model, self.forest.classes[class].particle, self.forest.classes[class].span);
+        let particles: Vec<ParticleId> =
+            channel.iter().map(|daughter| self.forest.classes[*daughter].particle).collect();
+        let mut daughters = Vec::new();
+        for daughter in channel {
+            let Some(product) = self.decaying(*daughter, Basis::Full)? else { return Ok(None) };
+            daughters.push(product.daughter);
+        }
+
+        let trees = diagrams(model, parent, &particles, &self.forest.without).map_err(|message| span.error(message))?;
+        let mut helicity = Helicity::new(parent, &particles, &mut self.parameters, &mut self.tracer)
+            .map_err(|message| span.error(message))?;
+        let mut found = Vec::new();
+        for tree in trees {
+            let amplitudes = helicity.amplitudes(&tree).map_err(|message| span.error(message))?;
+            found.extend((!amplitudes.is_empty()).then_some((tree, amplitudes)));
+            if self.plan.diagrams.len() + found.len() > limits::DIAGRAMS {
+                return Err(span.error(format!(
+                    "the process has more than {} diagrams; split the sum, or use `without`",
+                    limits::DIAGRAMS
+                )));
+            }
+        }
+        let (states, parent_states) = (helicity.states(), helicity.parent_states());
+        if found.is_empty() {
+            return Ok(None);
+        }
+
+        let parts = |amplitudes: &crate::helicity::Amplitudes| {
+            amplitudes
+                .values()
+                .flat_map(|z| [z.re, z.im])
+                .filter(|part| !part.is_zero())
+                .map(|part| part.node)
+                .collect()
+        };
+        let results: Vec<_> = found.iter().map(|(_, amplitudes)| parts(amplitudes)).collect();
+        let names: Vec<String> = particles.iter().map(|particle| model.spelling(*particle)).collect();
+        let (title, first_column) =
+            (format!("{} -> {}", model.spelling(parent), names.join(" ")), column::momentum(particles.len(), 0));
+        let sections = sections::split(&mut self.parameters.graph, &title, &results, first_column, &mut self.constants);
+
+        let (mut entries, mut propagators, mut powers) = (Vec::new(), Vec::new(), Vec::new());
+        for (tree, amplitudes) in &found {
+            let stored =
+                |part: Value| if part.is_zero() { (0, 0.0) } else { (sections.columns[&part.node], part.scale) };
+            let amplitudes = Run::append(
+                &mut self.plan.amplitudes,
+                amplitudes.iter().map(|(state, z)| Amplitude(*state, stored(z.re), stored(z.im))),
+            );
+            let (diagram, power) = self.diagram(class, tree, &mut propagators)?;
+            // A diagram without a chain of its own is also squared here.
+            powers.extend(std::iter::repeat_n(power, if diagram.square.is_some() { 1 } else { 2 }));
+            entries.push(Diagram { amplitudes, ..diagram });
+        }
+        powers.sort_unstable();
+        let external: usize =
+            particles.iter().chain([&parent]).map(|particle| self.momentum_power(*particle)).sum::<Result<_>>()?;
+        let degree = (external + powers.iter().rev().take(2).sum::<usize>()) / 2;
+        if degree > limits::DEGREE {
+            return Err(span.error(format!(
+                "the vertices of this step have too many momenta: the limit is degree {}",
+                limits::DEGREE
+            )));
+        }
+
+        let (first_diagram, first_section) = (self.plan.diagrams.len(), self.plan.sections.len());
+        let columns = first_column + sections.columns.len();
+        for (kernel, users) in sections.kernels {
+            let users = Run::append(&mut self.plan.users, users.iter().map(|diagram| first_diagram + diagram));
+            self.plan.sections.to_mut().push(Section { kernel: self.kernels.len(), users });
+            self.kernels.push(kernel);
+        }
+        let step = Step {
+            diagrams: Run::append(&mut self.plan.diagrams, entries),
+            propagators: Run::append(&mut self.plan.propagators, propagators),
+            sections: Run(first_section, self.plan.sections.len()),
+            columns,
+            states,
+            degree,
+            average: 1.0 / (parent_states as f64 * f64::from(model.particles[parent].colour.unsigned_abs())),
+        };
+        // 1/n! for n identical subtrees.
+        let repeats: usize = (0..channel.len())
+            .map(|place| channel[..=place].iter().filter(|earlier| **earlier == channel[place]).count())
+            .product();
+        Ok(Some(Branch {
+            daughters: Run::append(&mut self.plan.daughters, daughters),
+            weight: 1.0 / repeats as f64,
+            kind: BranchKind::Step(step),
+        }))
+    }
+
+    /// The powers of momentum in a particle's spin sum, or in its propagator's numerator.
+    fn momentum_power(&mut self, particle: ParticleId) -> Result<usize> {
+        Ok(match self.parameters.model.particles[particle].spin {
+            Spin::Fermion => 1,
+            Spin::Vector if !self.parameters.mass(particle)?.is_zero() => 2,
+            _ => 0,
+        })
+    }
+
+    /// A diagram without its amplitudes, and the powers of momentum in it.
+    fn diagram(
+        &mut self,
+        class: ClassId,
+        tree: &Subtree,
+        propagators: &mut Vec<Propagator>,
+    ) -> Result<(Diagram, usize)> {
+        let (model, vertices) = (self.parameters.model, tree.vertices());
+        let (mut strength, mut power, mut lines) = (Value::ONE, 0, [None; 2]);
+        for vertex in &vertices {
+            let rule = self.rule(
+                class,
+                vertex.particle,
+                &vertex.children.iter().map(|child| child.particle).collect::<Vec<_>>(),
+            )?;
+            let own = rule.strength(&mut self.parameters.graph);
+            strength = self.parameters.graph.mul(strength, own);
+            power += rule
+                .parts
+                .iter()
+                .flat_map(|part| &part.lorentz)
+                .map(|(place, _)| place.momenta.len())
+                .max()
+                .unwrap_or(0);
+        }
+        for (slot, line) in lines.iter_mut().zip(&vertices[1..]) {
+            power += self.momentum_power(line.particle)?;
+            let from_parent = line.particle == tree.particle && tree.children.iter().any(|child| **child == **line);
+            let from_daughter =
+                line.children.iter().any(|child| child.children.is_empty() && child.particle == line.particle);
+            let soft = from_parent && self.radiates(tree)? || from_daughter && self.radiates(line)?;
+            let (daughter, (width, width_name)) =
+                (self.product(line.particle)?.daughter, self.parameters.width(line.particle)?);
+            let (width, width_name) = (self.constant(width), width_name.map(|name| self.name(name)));
+            let propagator = Propagator {
+                name: daughter.name,
+                mass: daughter.mass,
+                width,
+                width_name,
+                daughters: line.daughters,
+                soft,
+            };
+            let place = propagators.iter().position(|known| *known == propagator).unwrap_or(propagators.len());
+            propagators.extend((place == propagators.len()).then_some(propagator));
+            *slot = Some(self.plan.propagators.len() + place);
+        }
+        let (kind, orderings) = self.forest.plant(tree, self.forest.classes[class].span);
+        let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2);
+        let square =
+            if is_chain { self.line(kind, Basis::Full)?.map(|line| (self.forms[line].1, orderings)) } else { None };
+        let (name, strength) = (self.name(&tree.text(model)), self.constant(strength));
+        Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes: Run::default() }, power))
+    }
+
+    /// Whether a line ends in a three-point vertex with a final massless vector.
+    fn radiates(&mut self, line: &Subtree) -> Result<bool> {
+        for child in line.children.iter().filter(|child| line.children.len() == 2 && child.children.is_empty()) {
+            if self.parameters.model.particles[child.particle].spin == Spin::Vector
+                && self.parameters.mass(child.particle)?.is_zero()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,104 @@
+//! A step of three or four daughters inside a chain: its squared diagrams are lines like any other.
+
+use super::{Estimate, Solver};
+use crate::error::{Divergence, Error};
+use crate::number::{Arithmetic, Engine, Position, Scalar};
+use crate::plan::{Branch, Diagram, Step};
+use crate::step::{self, Live};
+
+impl<'a, E: Engine> Solver<'a, E> {
+    /// The diagrams whose couplings are not zero. One whose coupling only has a slope still interferes in a gradient.
+    pub(super) fn live_diagrams(&self, step: &Step) -> impl Iterator<Item = (usize, &'a Diagram)> + use<'a, E> {
+        let job = self.job;
+        step.diagrams
+            .range()
+            .map(|index| (index, &job.plan.diagrams[index]))
+            .filter(|(_, diagram)| !job.constants[diagram.strength].vanishes())
+    }
+
+    /// Opens the squares of a step, and checks the lines of the diagrams that have none.
+    pub(super) fn open_step(&mut self, step: &Step, branch: &Branch, spare: Position<E::Scalar>) -> Result<(), Error> {
+        let plan = self.job.plan;
+        for (_, diagram) in self.live_diagrams(step) {
+            if let Some((square, _)) = diagram.square {
+                self.lines[square].top = self.lines[square].floor;
+                continue;
+            }
+            for propagator in diagram.propagators.into_iter().flatten().map(|index| &plan.propagators[index]) {
+                let below = plan
+                    .daughters_of(branch)
+                    .iter()
+                    .enumerate()
+                    .filter(|(place, _)| propagator.daughters >> place & 1 == 1);
+                let floor = below.fold(Position::at(E::Scalar::constant(0.0)), |sum, (_, daughter)| {
+                    sum.shifted(self.constant(daughter.mass))
+                });
+                let (pole, line) =
+                    (Position::at(self.constant(propagator.mass)), || format!("{}*", plan.names[propagator.name]));
+                let reached = pole.above(floor) >= 0.0 && floor.plus(spare).above(pole) >= 0.0;
+                if propagator.soft || reached && pole.get().value() == 0.0 {
+                    return Err(Error::Infrared {
+                        line: line(),
+                        divergence: if propagator.soft { Divergence::Soft } else { Divergence::Collinear },
+                    });
+                } else if reached && self.constant(propagator.width).value() == 0.0 {
+                    return Err(Error::ZeroWidthPole {
+                        line: line(),
+                        parameter: propagator.width_name.map(|name| plan.names[name].to_string()),
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The width of an open step, before its channel's factor.
+    pub(super) fn step(&self, step: &Step, branch: &Branch, mass: E::Scalar) -> Estimate<E::Scalar> {
+        let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
+        let mut live = Vec::new();
+        for (index, diagram) in self.live_diagrams(step) {
+            let square = diagram.square.map(|(line, orderings)| {
+                let square = self.lines[line].ratio.scale(orderings);
+                width = Estimate {
+                    value: width.value + square,
+                    error: width.error + self.lines[line].error * square.value(),
+                };
+                square
+            });
+            live.push(Live { index, square });
+        }
+        let daughters = self.job.plan.daughters_of(branch);
+        // Lattice points are dear, and their error already counts against the whole width. So they get most of the tolerance.
+        let tolerance = if daughters.len() == 4 {
+            LATTICE_SHARE * self.tolerance.min(1e-2) / f64::from(self.lattices())
+        } else {
+            self.share
+        };
+        let rest = step::interference(self.job, step, (mass, daughters), &live, tolerance);
+        Estimate {
+            value: width.value + rest.value,
+            error: width.error + rest.error + CANCELLATION * width.value.value(),
+        }
+    }
+
+    /// The most four-body steps that one tree can hold.
+    pub(super) fn lattices(&self) -> u32 {
+        let plan = self.job.plan;
+        let has_lattice = |line: &&crate::plan::Line| {
+            plan.branches[line.branches.range()].iter().any(|branch| branch.daughters.range().len() == 4)
+        };
+        let places = |line: usize| {
+            plan.branches
+                .iter()
+                .map(|branch| plan.daughters_of(branch).iter().filter(|daughter| daughter.twin == Some(line)).count())
+                .max()
+        };
+        let lines =
+            plan.lines.iter().enumerate().filter(|(index, line)| self.lines[*index].top.is_some() && has_lattice(line));
+        lines.map(|(index, _)| places(index).unwrap_or(0).max(1) as u32).sum()
+    }
+}
+
+const LATTICE_SHARE: f64 = 0.85;
+/// The rounding error of the squares, which stays when the interference cancels them.
+const CANCELLATION: f64 = 1e-14;

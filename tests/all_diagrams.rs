@@ -1,0 +1,107 @@
+//! Steps of three and four daughters.
+
+mod support;
+
+use cascade::prelude::*;
+use cascade::{Divergence, Error};
+use support::{assert_close, assert_gradient, sm_with, width};
+
+cascade! { struct TopBottomW: H -> t b~ W- }
+cascade! { struct FourElectrons: H -> e+ e- e+ e- where m_e = 0 }
+
+#[test]
+fn one_diagram_is_the_chain() {
+    let p = sm::Params::default();
+    assert_close(width(cascade! { mu- -> vm e- ve~ }, &p), width(cascade! { mu- -> vm W-*, W-* -> e- ve~ }, &p), 1e-8);
+    let chain = cascade! { H -> Z* Z*, Z* -> ve ve~, Z* -> vm vm~ };
+    assert_close(width(cascade! { H -> ve ve~ vm vm~ }, &p), width(chain, &p), 1e-6);
+    let p = sm_with(&[("m_h", 300.0)]);
+    assert_close(
+        width(cascade! { H -> W- b~ t without t b }, &p),
+        width(cascade! { H -> W- W+*, W+* -> t b~ }, &p),
+        1e-8,
+    );
+}
+
+#[test]
+fn conjugation_and_order_change_nothing() {
+    let p = sm_with(&[("m_h", 400.0)]);
+    assert_close(width(cascade! { H -> W+ b t~ }, &p), width(TopBottomW, &p), 1e-8);
+}
+
+#[test]
+fn a_step_stands_under_an_on_shell_particle_and_above_others() {
+    let p = sm_with(&[("m_h", 400.0)]);
+    let (muonic, leptonic) =
+        (width(cascade! { tau- -> vt mu- vm~ }, &p) / p.width_tau, width(cascade! { W- -> e- ve~ }, &p) / p.width_w);
+    assert_close(
+        width(cascade! { Z -> tau+ tau-, tau- -> vt mu- vm~ }, &p),
+        muonic * width(cascade! { Z -> tau+ tau- }, &p),
+        1e-8,
+    );
+    assert_close(width(cascade! { H -> t b~ W-, W- -> e- ve~ }, &p), leptonic * width(TopBottomW, &p), 1e-8);
+}
+
+#[test]
+fn narrow_resonances_leave_the_on_shell_decays() {
+    let p = sm_with(&[("m_h", 400.0), ("width_t", 1e-15), ("width_z", 1e-15)]);
+    assert_close(width(TopBottomW, &p), width(cascade! { H -> t t~, t~ -> b~ W- }, &p), 1e-8);
+    assert_close(width(FourElectrons, &p), width(cascade! { H -> Z Z, Z -> e+ e- }, &p), 1e-4);
+}
+
+#[test]
+fn the_parts_add_up() {
+    let p = sm_with(&[("m_e", 0.0)]);
+    let parts = FourElectrons.diagrams(&p, &Options::default()).unwrap();
+    let chain = width(cascade! { H -> Z* Z*, Z* -> e+ e- }, &p);
+    assert_eq!(parts.squares.len(), 2);
+    assert_close(parts.squares[0].width.value, chain / 2.0, 1e-6);
+    assert_close(parts.interference.value / chain, 0.104, 1e-2);
+}
+
+#[test]
+fn divergences_are_errors() {
+    let p = sm_with(&[("m_e", 0.0)]);
+    assert!(matches!(cascade! { Z -> mu+ mu- a }.width(&p), Err(Error::Infrared { divergence: Divergence::Soft, .. })));
+    let error = cascade! { Z -> e+ e- b b~ without H Z }.width(&p).unwrap_err();
+    assert!(
+        matches!(&error, Error::Infrared { divergence: Divergence::Collinear, line, .. } if line == "a*"),
+        "{error}"
+    );
+}
+
+#[test]
+fn gradients_agree_with_differences() {
+    for m_h in [300.0, 400.0] {
+        assert_gradient(
+            TopBottomW,
+            &sm_with(&[("m_h", m_h)]),
+            &["m_h", "m_t", "m_w", "width_t"],
+            &Options::default().tolerance(1e-11),
+        );
+    }
+    // The lattice is fixed, so a small step sees the same smooth function.
+    let at = |m_h| width(FourElectrons, &sm_with(&[("m_h", m_h)]));
+    let gradient = FourElectrons.gradient(&sm_with(&[("m_h", 125.0)]), &["m_h"]).unwrap();
+    assert_close(gradient.derivatives()[0], (at(125.001) - at(124.999)) / 0.002, 1e-5);
+}
+
+#[test]
+fn errors_are_honest() {
+    let (mut random, mut misses) = (fastrand::Rng::with_seed(4), 0);
+    for _ in 0..300 {
+        let ratio = 0.3 * 10f64.powf(-18.0 * random.f64().powi(3));
+        let p = sm_with(&[("m_h", 258.0 + 400.0 * random.f64().powi(2)), ("width_t", 172.0 * ratio)]);
+        let [rough, fine] =
+            [1e-5, 1e-10].map(|tolerance| TopBottomW.width_with(&p, &Options::default().tolerance(tolerance)).unwrap());
+        assert_close(rough.value, fine.value, 1e-4);
+        misses += usize::from((rough.value - fine.value).abs() > rough.error);
+    }
+    for step in 0..20 {
+        let p = sm_with(&[("m_h", 60.0 + 10.0 * f64::from(step))]);
+        let [rough, fine] = [3e-4, 1e-5]
+            .map(|tolerance| FourElectrons.width_with(&p, &Options::default().tolerance(tolerance)).unwrap());
+        misses += usize::from((rough.value - fine.value).abs() > rough.error);
+    }
+    assert!(misses <= 3, "{misses} of 320");
+}
