@@ -44,8 +44,8 @@ extern crate self as cascade;
 pub use cascade_macros::cascade;
 /// Defines a model: a module with a `Params` struct, for use as `cascade! { in name: … }`.
 ///
-/// A `vertex` is a Feynman rule, with its factor i, for incoming legs. `pub mod name = "path"` reads a model from a
-/// file, relative to your `Cargo.toml`.
+/// A `vertex` is a Feynman rule, with its factor i, for incoming legs. `pub mod name = "path"` reads a model file or
+/// a UFO folder, relative to your `Cargo.toml`; add `, restrict = "default"` to apply a restriction card.
 ///
 /// ```
 /// use cascade::prelude::*;
@@ -66,7 +66,7 @@ pub use cascade_macros::cascade;
 /// ```
 pub use cascade_macros::model;
 pub use cascade_runtime::{
-    Breakdown, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Width,
+    Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Width,
     integrate_over_mass,
 };
 

@@ -6,6 +6,7 @@ mod algebra;
 mod diagnostic;
 mod diagrams;
 pub mod emit;
+mod evaluated;
 mod helicity;
 mod kernel;
 pub mod limits;
@@ -14,6 +15,7 @@ mod syntax;
 mod traces;
 
 pub use diagnostic::{Diagnostic, Span};
+pub use evaluated::{Point, Process};
 pub use kernel::{Compilation, Kernel};
 pub use model::Model;
 

@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
-use cascade_dsl::model::Input;
+use cascade_dsl::model::{Files, Input};
 use cascade_dsl::{Model, emit};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -11,7 +11,8 @@ use quote::{format_ident, quote};
 use crate::source::Source;
 use crate::tokens::{Flattened, error, is_punct, is_word, item_keyword, plain, source, ungrouped};
 
-const USAGE: &str = "expected `pub mod name { … }` or `pub mod name = \"path/to/model\"`";
+const USAGE: &str =
+    "expected `pub mod name { … }`, or `pub mod name = \"path/to/model\"` with an optional `, restrict = \"card\"`";
 
 pub fn expand(input: TokenStream) -> TokenStream {
     let tokens = ungrouped(input);
@@ -71,15 +72,20 @@ pub fn expand(input: TokenStream) -> TokenStream {
     }
 }
 
-/// The source that `= "path"` names.
+/// The source that `= "path"` or `= "path", restrict = "card"` names.
 fn outside(tokens: &[TokenTree]) -> Option<Source> {
-    let path = |token: &TokenTree| {
-        let relative = cascade_dsl::string_literal(&plain(&token.to_string()))?;
-        Some(PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(relative))
-    };
+    let base = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let text = |token: &TokenTree| cascade_dsl::string_literal(&plain(&token.to_string()));
     match tokens.split_first().filter(|(equals, _)| is_punct(Some(equals), '='))?.1 {
         [word] if is_word(Some(word), "__standard_model") => Some(Source::Standard),
-        [model] => Some(Source::Path(path(model)?, None)),
+        [model] => Some(Source::Path(base.join(text(model)?), None)),
+        [model, comma, word, equals, card]
+            if is_punct(Some(comma), ',') && is_word(Some(word), "restrict") && is_punct(Some(equals), '=') =>
+        {
+            let model = base.join(text(model)?);
+            let card = Files::restriction(&model, &text(card)?, &base);
+            Some(Source::Path(model, Some(card)))
+        }
         _ => None,
     }
 }

@@ -38,6 +38,30 @@ pub enum Error {
         /// The input or derived parameter.
         parameter: String,
     },
+    /// The process needs a width that a card left as `auto`.
+    #[non_exhaustive]
+    Unset {
+        /// The width parameter.
+        parameter: String,
+    },
+    /// A card cannot be read or written.
+    #[non_exhaustive]
+    Card {
+        /// The file.
+        file: String,
+        /// The line, from 1, if one line is at fault.
+        line: Option<usize>,
+        /// What is wrong.
+        message: String,
+    },
+    /// A card that should give all parameters does not.
+    #[non_exhaustive]
+    IncompleteCard {
+        /// The file.
+        file: String,
+        /// The parameters that it lacks.
+        parameters: Vec<String>,
+    },
     /// The parameters are finite, but the width overflows or divides by zero.
     #[non_exhaustive]
     Singular {
@@ -127,6 +151,15 @@ impl fmt::Display for Error {
             Error::UnknownParameter { name, suggestion } => {
                 write!(f, "the model has no input parameter `{name}`")?;
                 suggestion.iter().try_for_each(|nearest| write!(f, "; did you mean `{nearest}`?"))
+            }
+            Error::Unset { parameter } => write!(
+                f,
+                "the process needs the width `{parameter}`, which the card leaves as `auto`: set it, or compute it with a decay table"
+            ),
+            Error::Card { file, line: Some(line), message } => write!(f, "{file}:{line}: {message}"),
+            Error::Card { file, line: None, message } => write!(f, "{file}: {message}"),
+            Error::IncompleteCard { file, parameters } => {
+                write!(f, "{file} lacks {}; add them, or keep their defaults with `apply_card`", parameters.join(", "))
             }
             Error::InvalidArgument { message } => f.write_str(message),
         }

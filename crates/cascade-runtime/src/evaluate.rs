@@ -7,7 +7,7 @@ use crate::kernel::Compiled;
 #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
 use crate::number::Avx2;
 use crate::number::{Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
-use crate::parameters::{Storage, find};
+use crate::parameters::{Storage, find, is_unset};
 use crate::plan::Plan;
 use crate::{Error, Gradient, Options, Width};
 
@@ -117,6 +117,9 @@ fn blame<T: Scalar>(plan: &Plan, inputs: &[T], constants: &[T]) -> Error {
     let inputs = plan.inputs.iter().zip(inputs);
     let derived = plan.derived.iter().map(|used| (used, &constants[used.index]));
     match inputs.clone().chain(derived).find(|(_, number)| !number.value().is_finite()) {
+        Some((used, number)) if is_unset(number.value()) => {
+            Error::Unset { parameter: plan.names[used.name].to_string() }
+        }
         Some((used, _)) => Error::NonFinite { parameter: plan.names[used.name].to_string() },
         None => {
             let zeros = inputs.filter(|(_, number)| number.value() == 0.0);

@@ -3,6 +3,8 @@
 //! Depend on `cascade-decay`, which exports what users need. The hidden modules serve generated code, and may change in
 //! any release.
 
+#[doc(hidden)]
+pub mod card;
 mod chain;
 mod decay;
 mod error;
@@ -23,6 +25,7 @@ mod step;
 pub mod text;
 mod width;
 
+pub use card::CardReport;
 pub use decay::Decay;
 #[doc(hidden)]
 pub use error::nearest;

@@ -1,23 +1,56 @@
-//! The one place where files become text, however they were saved.
+//! The one place where files become text, however they were saved, and where text becomes files.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Reads at most `limit` bytes, and decodes them.
 ///
 /// # Errors
 /// Why the file cannot be read, or that it is too large.
 pub fn read(path: &Path, limit: usize) -> Result<String, String> {
-    let mut bytes = Vec::new();
-    let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
-    file.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() > limit {
-        return Err(format!("the file is larger than the limit of {} MiB", limit >> 20));
+    match read_head(path, limit)? {
+        (text, true) => Ok(text),
+        _ => Err(format!("the file is larger than the limit of {} MiB", limit >> 20)),
     }
+}
+
+/// The text of the first `limit` bytes, and whether that is all.
+pub(crate) fn read_head(path: &Path, limit: usize) -> Result<(String, bool), String> {
+    let mut bytes = Vec::new();
+    let file = File::open(path).map_err(|error| error.to_string())?;
+    file.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
     if bytes.starts_with(&[0x1f, 0x8b]) || bytes.starts_with(b"PK\x03\x04") {
         return Err("the file is compressed; unpack it first".to_owned());
     }
-    Ok(decode(&bytes))
+    Ok((decode(&bytes), bytes.len() <= limit))
+}
+
+/// Writes a file beside `path` and then renames it, so that a reader sees the old content or all of the new.
+///
+/// # Errors
+/// Those of `write`, and of the file system.
+pub fn write_atomically<E: From<io::Error>>(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), E>,
+) -> Result<(), E> {
+    static WRITES: AtomicUsize = AtomicUsize::new(0);
+    let (path, old) = (path.canonicalize().unwrap_or_else(|_| path.to_owned()), path.metadata().ok());
+    // A device or a pipe must not be replaced.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return write(&mut File::options().write(true).open(path)?);
+    }
+    let temporary =
+        path.with_file_name(format!(".cascade-{}-{}.tmp", std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed)));
+    let mut file = BufWriter::new(File::create_new(&temporary)?);
+    let written = write(&mut file).and_then(|()| {
+        file.flush()?;
+        old.map_or(Ok(()), |old| file.get_ref().set_permissions(old.permissions()))?;
+        file.get_ref().sync_all()?;
+        Ok(std::fs::rename(&temporary, &path)?)
+    });
+    written.inspect_err(|_| drop(std::fs::remove_file(&temporary)))
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end in `\n`.

@@ -44,7 +44,8 @@ pub fn params(inputs: &[Input]) -> String {
         let doc = format!(" {} The default is {:?}.", text.trim(), input.default).replace("  ", " ");
         declarations += &format!("#[doc = {doc:?}] pub {field}: f64,");
         defaults += &format!("{field}: {},", float(input.default));
-        descriptions += &format!("Input {{ name: Cow::Borrowed({:?}) }},", input.name);
+        descriptions +=
+            &format!("Input {{ name: Cow::Borrowed({:?}), place: Cow::Borrowed({:?}) }},", input.name, input.place);
         reads += &format!("{index} => self.{field},");
         writes += &format!("{index} => self.{field} = value,");
     }

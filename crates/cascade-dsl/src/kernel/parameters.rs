@@ -25,7 +25,9 @@ impl<'a> Parameters<'a> {
                     continue;
                 }
                 Some(Parameter::Input(_)) => format!("`{text}` is fixed twice; remove one"),
-                Some(Parameter::Derived(_)) => format!("`{text}` is derived from other parameters; fix those instead"),
+                Some(Parameter::Derived(_)) => format!(
+                    "`{text}` is derived from other parameters, or fixed by a restriction; only an input can be fixed"
+                ),
                 None => format!(
                     "unknown parameter `{text}`; {}",
                     suggest(text, known(), || format!("the model has {}", list(known())))

@@ -3,6 +3,7 @@
 mod files;
 pub(crate) mod native;
 mod rule;
+mod ufo;
 
 use std::collections::HashMap;
 
@@ -49,6 +50,8 @@ pub struct Input {
     pub default: f64,
     /// What it means.
     pub doc: String,
+    /// Its block and indices in a card, such as `MASS 25`.
+    pub place: String,
 }
 
 /// A parameter that follows from earlier ones.
@@ -84,6 +87,10 @@ pub struct Particle {
     pub pdg: Option<i64>,
     pub(crate) mass: Expr,
     pub(crate) width: Expr,
+    /// Its true spin, if that is one that the algebra does not know.
+    pub other_spin: Option<String>,
+    /// Whether the model gives it a propagator of its own, which is not supported.
+    pub custom_propagator: bool,
 }
 
 /// One product in a Feynman rule.
@@ -98,7 +105,26 @@ pub(crate) struct Term {
 #[derive(Clone, Debug)]
 pub(crate) struct Vertex {
     pub legs: Vec<ParticleId>,
-    pub terms: Vec<Term>,
+    rule: Feynman,
+}
+
+#[derive(Clone, Debug)]
+enum Feynman {
+    Terms(Vec<Term>),
+    Unread(ufo::Unread),
+}
+
+impl Vertex {
+    /// The terms whose couplings `keep` accepts.
+    pub fn terms(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Term>, String> {
+        match &self.rule {
+            Feynman::Unread(unread) => unread.read(keep),
+            Feynman::Terms(terms) => terms
+                .iter()
+                .filter_map(|term| keep(&term.coupling).map(|kept| kept.then(|| term.clone())).transpose())
+                .collect(),
+        }
+    }
 }
 
 /// The particles and interactions that processes are checked against.
@@ -138,6 +164,17 @@ impl Model {
     /// A particle's name, as process text needs it.
     pub fn spelling(&self, particle: ParticleId) -> String {
         spelled(&self.particles[particle].name)
+    }
+
+    /// Refuses a particle that cannot be an internal line.
+    pub(crate) fn check_propagator(&self, particle: ParticleId) -> Result<(), String> {
+        if !self.particles[particle].custom_propagator {
+            return Ok(());
+        }
+        let name = self.spelling(particle);
+        Err(format!(
+            "`{name}` has a custom propagator, which is not supported yet; leave it out with `without {name}`, or switch it off with `where`"
+        ))
     }
 
     pub(crate) fn anti(&self, particle: ParticleId) -> ParticleId {

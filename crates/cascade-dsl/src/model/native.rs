@@ -1,6 +1,6 @@
 //! Checks the statements of the native language, and builds a model from them.
 
-use super::{Derived, Input, Model, Parameter, Particle, ParticleId, Spin, Vertex, rule};
+use super::{Derived, Feynman, Input, Model, Parameter, Particle, ParticleId, Spin, Vertex, rule};
 use crate::diagnostic::{Result, Span, list, suggest};
 use crate::kernel::formula;
 use crate::limits;
@@ -13,12 +13,13 @@ pub(super) fn read(text: &str) -> Result<Model> {
     for round in 0..5 {
         for statement in &statements {
             match (round, statement) {
-                (0, Statement::Input { name, default, doc }) => {
+                (0, Statement::Input { name, default, doc, place }) => {
                     model.declare(name, Parameter::Input(model.inputs.len()))?;
                     model.inputs.push(Input {
                         name: name.text.clone(),
                         default: formula::number(default)?,
                         doc: doc.clone(),
+                        place: place.clone(),
                     });
                 }
                 (1, Statement::Derived { name, formula }) => {
@@ -44,6 +45,7 @@ pub(super) fn read(text: &str) -> Result<Model> {
             }
         }
     }
+    model.place_inputs();
     Ok(model)
 }
 
@@ -94,6 +96,28 @@ impl Model {
             }
         });
         result
+    }
+
+    /// Gives each input without a `from` its place in a card.
+    fn place_inputs(&mut self) {
+        for particle in &self.particles {
+            for (block, formula) in [("MASS", &particle.mass), ("DECAY", &particle.width)] {
+                if let (Some(code), ExprKind::Name(name)) = (particle.pdg, &formula.kind)
+                    && let Some(&Parameter::Input(index)) = self.parameters.get(name)
+                    && self.inputs[index].place.is_empty()
+                {
+                    self.inputs[index].place = format!("{block} {}", code.abs());
+                }
+            }
+        }
+        for input in self.inputs.iter_mut().filter(|input| input.place.is_empty()) {
+            // The FNV-1a hash of the name, so that a card stays valid when the model gains parameters or reorders them.
+            let hash = input
+                .name
+                .bytes()
+                .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+            input.place = format!("PARAMETERS {}", hash % 1_000_000_000);
+        }
     }
 
     fn check_unused(&self, name: &Name) -> Result<()> {
@@ -151,8 +175,18 @@ impl Model {
         let spin = [Spin::Scalar, Spin::Fermion].into_iter().find(|own| own.name() == spin).unwrap_or(Spin::Vector);
         let zero = Expr::new(ExprKind::Number(0.0));
         let name = names[0].text.clone();
-        let mut particle =
-            Particle { name, anti: 0, spin, colour: 1, charges: [0.0; 3], pdg: None, mass: zero.clone(), width: zero };
+        let mut particle = Particle {
+            name,
+            anti: 0,
+            spin,
+            colour: 1,
+            charges: [0.0; 3],
+            pdg: None,
+            mass: zero.clone(),
+            width: zero,
+            other_spin: None,
+            custom_propagator: false,
+        };
         for (place, (key, value)) in properties.iter().enumerate() {
             if properties[..place].iter().any(|(earlier, _)| earlier.text == key.text) {
                 return Err(key.span.error(format!("`{}` is given twice; remove one", key.text)));
@@ -210,9 +244,12 @@ impl Model {
         let terms = rule::terms(self, &legs, expression)?;
         if plus_conjugate {
             let conjugates = terms.iter().map(rule::conjugate).collect();
-            self.add_vertex(Vertex { legs: legs.iter().map(|leg| self.anti(*leg)).collect(), terms: conjugates });
+            self.add_vertex(Vertex {
+                legs: legs.iter().map(|leg| self.anti(*leg)).collect(),
+                rule: Feynman::Terms(conjugates),
+            });
         }
-        self.add_vertex(Vertex { legs, terms });
+        self.add_vertex(Vertex { legs, rule: Feynman::Terms(terms) });
         Ok(())
     }
 }

@@ -11,6 +11,7 @@ pub(crate) enum Statement {
         name: Name,
         default: Expr,
         doc: String,
+        place: String,
     },
     Derived {
         name: Name,
@@ -51,7 +52,9 @@ pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
             }
             Rule::input => {
                 let doc = docs.iter().map(|line| line.trim()).collect::<Vec<_>>().join(" ");
-                Statement::Input { name: names.remove(0), default: formula(&pair)?, doc }
+                let words = children(&pair, &[Rule::place]).into_iter().flat_map(Pair::into_inner);
+                let place = words.map(|word| word.as_str().to_uppercase()).collect::<Vec<_>>().join(" ");
+                Statement::Input { name: names.remove(0), default: formula(&pair)?, doc, place }
             }
             Rule::derived => Statement::Derived { name: names.remove(0), formula: formula(&pair)? },
             Rule::particle => {

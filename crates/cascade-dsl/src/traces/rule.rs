@@ -104,11 +104,17 @@ fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule,
         for leg in &vertex.legs {
             places.extend((0..legs.len()).find(|place| legs[*place] == *leg && !places.contains(place)));
         }
-        for term in &vertex.terms {
-            let coupling = parameters.evaluate(&term.coupling).map_err(|error| error.message)?;
-            if coupling.is_zero() {
-                continue;
+        let mut couplings = Vec::new();
+        let terms = vertex.terms(|formula| {
+            let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
+            let mut spins = legs.iter().filter_map(|leg| Some((model.spelling(*leg), model.particles[*leg].other_spin.as_ref()?)));
+            if let Some((name, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
+                return Err(format!("`{name}` has spin {spin}, which is not supported yet; if it is an internal line, add `without {name}`"));
             }
+            couplings.extend((!coupling.is_zero()).then_some(coupling));
+            Ok(!coupling.is_zero())
+        })?;
+        for (term, coupling) in terms.iter().zip(couplings) {
             let structure = term.colour.reordered(&places);
             let colour =
                 colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());

@@ -151,7 +151,9 @@ impl<E: Engine> Solver<'_, E> {
                     self.lines[index].table = Some(self.tables.len());
                     self.tables.push(table);
                 }
-                self.check_collinear(index, top)?;
+                if !self.lines[index].leaf {
+                    self.check_collinear(index)?;
+                }
                 continue;
             }
             let partial = self.on_shell_width(index, top);

@@ -19,6 +19,10 @@ impl<E: Engine> Solver<'_, E> {
                 }
             }
         }
+        // A collinear splitting also puts its emitter's pole in range, so that true cause is looked for first.
+        for line in (0..parent).filter(|line| plan.lines[*line].off_shell && self.lines[*line].leaf) {
+            self.check_collinear(line)?;
+        }
         (0..parent).try_for_each(|line| self.check_width(line))
     }
 
@@ -161,12 +165,12 @@ impl<E: Engine> Solver<'_, E> {
 
     /// A massless line that starts at zero mass is finite only if its form factors cancel its propagator. The power that
     /// they vanish with is a whole number, so two samples tell.
-    pub(super) fn check_collinear(&self, index: usize, top: Position<E::Scalar>) -> Result<(), Error> {
+    pub(super) fn check_collinear(&self, index: usize) -> Result<(), Error> {
         let line = &self.job.plan.lines[index];
         if self.constant(line.mass).value() != 0.0 || !self.reaches_pole(index) {
             return Ok(());
         }
-        let tiny = 1e-15 * top.get().value();
+        let tiny = self.lines[index].top.map_or(0.0, |top| 1e-15 * top.get().value());
         let [lower, upper] =
             [tiny, 2.0 * tiny].map(|mass| self.form_factors_at(index, Position::at(Scalar::constant(mass))));
         let diverges = |k: usize| upper[k].value() < lower[k].value() * (f64::from(line.finite_above) + 0.5).exp2();

@@ -268,7 +268,7 @@ impl<E: Engine> Builder<'_, E> {
         }
         let node_error = samples.iter().fold(0.0, |worst: f64, sample| worst.max(sample.1));
         let allowed = ((1.0 - NODE_SHARE) * self.solver.share).max(2.0 * f64::EPSILON * size);
-        if misfit > allowed.max(node_error) && half > 1e-4 && self.table.pieces.len() < MAX_PIECES {
+        if misfit > allowed.max(node_error) && (1e-4..1e4).contains(&half) && self.table.pieces.len() < MAX_PIECES {
             let halves = [(from, middle), (middle, to)];
             let [first, second] = if axis.direction > 0.0 { halves } else { [halves[1], halves[0]] };
             self.fit(axis, first.0, first.1);

@@ -3,15 +3,25 @@
 mod serialise;
 
 use std::borrow::Cow;
+use std::path::Path;
 
 pub use serialise::{deserialize, serialize};
 
-use crate::{Error, error::nearest};
+use crate::{CardReport, Error, card, error::nearest};
 
 /// One input parameter of a model.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
     pub name: Cow<'static, str>,
+    /// Its block and indices in a card, such as `MASS 25`.
+    pub place: Cow<'static, str>,
+}
+
+/// The NaN that stands for a width that a card gives as `auto`.
+pub const UNSET: f64 = f64::from_bits(0x7ff8_0000_0000_a070);
+
+pub fn is_unset(value: f64) -> bool {
+    value.to_bits() == UNSET.to_bits()
 }
 
 /// The storage behind [`Parameters`].
@@ -53,6 +63,54 @@ pub trait Parameters: Storage {
     fn set(&mut self, name: &str, value: f64) -> Result<(), Error> {
         self.write(find(self.inputs(), name)?, value);
         Ok(())
+    }
+
+    /// Reads every parameter from an SLHA card, a `param_card.dat`, or the banner of an event file.
+    ///
+    /// # Errors
+    /// As for [`apply_card`](Self::apply_card), and if the card lacks any parameter: the error lists them.
+    fn from_card(path: impl AsRef<Path>) -> Result<Self, Error>
+    where
+        Self: Default,
+    {
+        let mut params = Self::default();
+        match params.apply_card(&path)?.kept {
+            parameters if parameters.is_empty() => Ok(params),
+            parameters => Err(Error::IncompleteCard { file: path.as_ref().display().to_string(), parameters }),
+        }
+    }
+
+    /// Sets the parameters that a card has, and reports the others and the entries that went unused.
+    ///
+    /// # Errors
+    /// If a value that the model needs cannot be read, or the card's masses and mixing do not fit the model. Nothing is
+    /// changed then.
+    fn apply_card(&mut self, path: impl AsRef<Path>) -> Result<CardReport, Error> {
+        card::apply(self, &card::read(path.as_ref())?, &path.as_ref().display().to_string())
+    }
+
+    /// As [`apply_card`](Self::apply_card), for a card in memory.
+    ///
+    /// # Errors
+    /// The same.
+    fn apply_card_text(&mut self, text: &str) -> Result<CardReport, Error> {
+        card::apply(self, text, "card")
+    }
+
+    /// The parameters as a card. Reading it back gives exactly the same numbers.
+    ///
+    /// # Errors
+    /// If a parameter is not finite.
+    fn to_card(&self) -> Result<String, Error> {
+        card::write(self)
+    }
+
+    /// Writes [`to_card`](Self::to_card) to a file, atomically.
+    ///
+    /// # Errors
+    /// If a parameter is not finite, or the file cannot be written.
+    fn write_card(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        card::save(self, path.as_ref())
     }
 }
 

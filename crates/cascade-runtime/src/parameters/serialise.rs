@@ -1,4 +1,4 @@
-//! Parameters as a serde map from names to numbers. Every name must be there exactly once.
+//! Parameters as a serde map from names to numbers. Every name must be there exactly once; an unset width is null.
 
 use std::fmt;
 
@@ -6,13 +6,13 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserializer, Serializer};
 
-use super::{Storage, find};
+use super::{Storage, UNSET, find, is_unset};
 
 /// Writes the map.
 pub fn serialize<S: Serializer>(parameters: &impl Storage, serializer: S) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(Some(parameters.inputs().len()))?;
     for (index, input) in parameters.inputs().iter().enumerate() {
-        map.serialize_entry(&input.name, &parameters.read(index))?;
+        map.serialize_entry(&input.name, &Some(parameters.read(index)).filter(|value| !is_unset(*value)))?;
     }
     map.end()
 }
@@ -39,7 +39,7 @@ impl<'de, P: Storage> Visitor<'de> for Filler<P> {
             if std::mem::replace(&mut seen[index], true) {
                 return Err(A::Error::custom(format!("the parameter `{name}` is given twice")));
             }
-            parameters.write(index, map.next_value()?);
+            parameters.write(index, map.next_value::<Option<f64>>()?.unwrap_or(UNSET));
         }
         let missing = parameters.inputs().iter().zip(seen).filter(|(_, seen)| !seen);
         match missing.map(|(input, _)| &*input.name).collect::<Vec<_>>().join(", ") {

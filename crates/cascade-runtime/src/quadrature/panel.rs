@@ -175,7 +175,7 @@ impl<T: Scalar> Panel<T> {
             (core, [digits, digits - 3.0 * f64::from(a < 0.0)])
         } else if near == core && far > 20.0 * faint && digits > 3.0 {
             (faint.copysign(a), if a > 0.0 { [digits, 0.0] } else { [0.0, digits] })
-        } else if stretch > Stretch::MAX + 1.0 && stretch.is_finite() && a * b > 0.0 {
+        } else if stretch > Stretch::MAX + 1.0 && a * b > 0.0 && (4.0..f64::INFINITY).contains(&(far / near)) {
             ((near.sqrt() * far.sqrt()).copysign(a), [digits; 2])
         } else {
             return false;

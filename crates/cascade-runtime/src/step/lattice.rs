@@ -9,9 +9,9 @@ use crate::chain::Estimate;
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Complex, Engine, LANES, Position, Scalar};
 
-/// Generates rank-1 lattices of 2⁶ to 2²² points, each inside the next. It was the best of a random search, component by
-/// component, in the worst-case error for periodic functions with square-integrable mixed first derivatives.
-const GENERATOR: [u64; 5] = [1, 739_791, 3_189_623, 619_491, 3_357_571];
+/// Generates rank-1 lattices of up to 2²² points, each inside the next. It was the best of a random search, extended bit
+/// by bit, in the worst-case error for periodic functions whose Fourier coefficients fall exponentially.
+const GENERATOR: [u64; 5] = [1, 1_206_539, 2_593_639, 1_031_593, 4_055_735];
 const FIRST_LEVEL: u32 = 6;
 const LAST_LEVEL: u32 = 22;
 /// The shifted copies of each lattice, whose scatter gives the error.
@@ -251,11 +251,14 @@ impl<T: Scalar> Channel<T> {
             gap = gap - distances[line];
         }
 
-        // Folding a cosine back on itself makes it periodic.
-        let cosines =
-            [cube[2], cube[3]].map(|coordinate| coordinate.map(|y| T::constant(2.0 * (2.0 * y - 1.0).abs() - 1.0)));
-        let cosines = [engine.gather(cosines[0]), engine.gather(cosines[1])];
-        let sines = [(-cosines[0] * cosines[0]).offset(1.0).sqrt(), (-cosines[1] * cosines[1]).offset(1.0).sqrt()];
+        // The same cubic for the cosines also crowds points where the crossed propagators peak.
+        let mut cosines = [gap; 2];
+        for (cosine, coordinate) in cosines.iter_mut().zip([cube[2], cube[3]]) {
+            *cosine = engine.gather(coordinate.map(|y| T::constant(2.0 * y * y * (3.0 - 2.0 * y) - 1.0)));
+            weight = weight * engine.gather(coordinate.map(|y| T::constant(6.0 * y * (1.0 - y))));
+        }
+        let sines =
+            [(-cosines[0] * cosines[0]).offset(1.0).abs().sqrt(), (-cosines[1] * cosines[1]).offset(1.0).abs().sqrt()];
         let turns = cube[4].map(|y| (TAU * y).sin_cos());
         let azimuth = [
             engine.gather(turns.map(|turn| T::constant(turn.1))),

@@ -118,6 +118,10 @@ impl Assembler<'_> {
             return Ok(None);
         }
 
+        if class.off_shell {
+            self.parameters.model.check_propagator(class.particle).map_err(|message| class.span.error(message))?;
+        }
+
         let forms: BTreeSet<Form> = traced.iter().flat_map(|channel| &channel.forms).map(|(form, _)| *form).collect();
         let forms: Vec<Form> = forms.into_iter().collect();
         let signed = forms.iter().filter(|form| form.is_signed()).count();
@@ -250,6 +254,12 @@ impl Assembler<'_> {
         let needed = uses(&self.parameters.graph, self.constants.nodes.iter().copied(), |_| false);
         for (index, value) in std::mem::take(&mut self.parameters.derived) {
             for part in [value.re, value.im] {
+                // Dividing by a reciprocal uses what is inside it.
+                let part = if let Node::Recip(node) = self.parameters.graph.nodes[part.node as usize].0 {
+                    Value { node, ..part }
+                } else {
+                    part
+                };
                 let computed = part.node != 0 && needed.binary_search_by_key(&part.node, |(id, _)| *id).is_ok();
                 if computed || !part.scale.is_finite() {
                     let place = if computed { self.constants.of(part.node) } else { self.constant(part) };

@@ -144,6 +144,7 @@ impl Assembler<'_> {
                 .unwrap_or(0);
         }
         for (slot, line) in lines.iter_mut().zip(&vertices[1..]) {
+            model.check_propagator(line.particle).map_err(|message| self.forest.classes[class].span.error(message))?;
             power += self.momentum_power(line.particle)?;
             let from_parent = line.particle == tree.particle && tree.children.iter().any(|child| **child == **line);
             let from_daughter =
