@@ -16,6 +16,9 @@
 
 extern crate self as cascade;
 
+#[cfg(feature = "tables")]
+pub mod tables;
+
 /// Compiles a decay process into a zero-sized value that implements [`Decay`].
 ///
 /// The parts come in this order: `pub struct X:`, `in path::to::model:`, `let`s, steps, `without`, `where`.

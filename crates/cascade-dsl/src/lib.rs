@@ -12,6 +12,7 @@ mod kernel;
 pub mod limits;
 pub mod model;
 mod syntax;
+pub mod table;
 mod traces;
 
 pub use diagnostic::{Diagnostic, Span};

@@ -4,6 +4,7 @@
 //! the labels overlap, and a class that appears n times at a vertex takes a plain 1/n!.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use super::missing::missing_vertex;
 use super::{Pattern, Subtree, diagrams};
@@ -24,12 +25,14 @@ pub(crate) struct Class {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Forest {
     pub classes: Vec<Class>,
     pub parent: ClassId,
     /// The internal lines to leave out.
     pub without: Vec<ParticleId>,
+    /// The diagrams of the only step, if they were picked beforehand.
+    pub picked: Option<Vec<Rc<Subtree>>>,
     planted: BTreeMap<Channel, ClassId>,
 }
 
@@ -92,7 +95,39 @@ impl Forest {
             }
         }
         // The parent is the only slot of its height, and one particle, so its class came last.
-        Ok(Forest { parent: classes.len() - 1, classes, without: pattern.without.clone(), planted: BTreeMap::new() })
+        Ok(Forest { parent: classes.len() - 1, classes, without: pattern.without.clone(), ..Forest::default() })
+    }
+
+    /// A vertex whose daughters each have these decays. One without any is on shell.
+    pub fn pair(parent: ParticleId, daughters: [(ParticleId, &[&[ParticleId]]); 2]) -> Forest {
+        let mut forest = Forest::default();
+        let mut lines = daughters.map(|(particle, decays)| {
+            let channels: Vec<_> = decays
+                .iter()
+                .map(|pair| pair.iter().map(|own| forest.class(*own, false, Vec::new())).collect())
+                .collect();
+            forest.class(particle, !channels.is_empty(), channels)
+        });
+        lines.sort_unstable();
+        forest.parent = forest.class(parent, false, vec![lines.to_vec()]);
+        forest
+    }
+
+    /// One step, with the given diagrams only.
+    pub fn step(parent: ParticleId, daughters: &[ParticleId], diagrams: Vec<Rc<Subtree>>) -> Forest {
+        let mut forest = Forest { picked: Some(diagrams), ..Forest::default() };
+        let channel = daughters.iter().map(|daughter| forest.class(*daughter, false, Vec::new())).collect();
+        forest.parent = forest.class(parent, false, vec![channel]);
+        forest
+    }
+
+    fn class(&mut self, particle: ParticleId, off_shell: bool, channels: Vec<Vec<ClassId>>) -> ClassId {
+        self.classes.iter().position(|class| class.particle == particle && class.channels == channels).unwrap_or_else(
+            || {
+                self.classes.push(Class { particle, off_shell, channels, span: Span::default() });
+                self.classes.len() - 1
+            },
+        )
     }
 
     /// Adds a diagram as a chain. Returns its class, and the orderings of identical subtrees that the chain divides out.

@@ -1,11 +1,13 @@
-//! Rust source for processes and models.
+//! Rust source for processes and models, and explanations for people.
 //!
 //! A user's text reaches the output only as an escaped string literal, or as an identifier that was checked here.
 
+mod explanation;
 mod kernel;
 mod model;
 mod process;
 
+pub use explanation::{Markup, explanation};
 pub use model::params;
 pub use process::{process, process_stub};
 

@@ -38,6 +38,12 @@ impl<'a> Parameters<'a> {
         Ok(Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new() })
     }
 
+    /// With every input fixed.
+    pub fn at(model: &'a Model, values: &[f64]) -> Self {
+        let inputs = values.iter().map(|value| Value::number(*value + 0.0)).enumerate().collect();
+        Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new() }
+    }
+
     pub fn evaluate(&mut self, expression: &Expr) -> Result<Complex> {
         // A work list, not recursion: a model may chain thousands of definitions.
         let (model, mut needed, mut unread) = (self.model, BTreeSet::new(), vec![expression]);

@@ -166,6 +166,12 @@ impl Model {
         spelled(&self.particles[particle].name)
     }
 
+    /// The input that is a particle's width.
+    pub(crate) fn width_input(&self, particle: ParticleId) -> Option<usize> {
+        let crate::syntax::ExprKind::Name(name) = &self.particles[particle].width.kind else { return None };
+        if let Some(Parameter::Input(index)) = self.parameters.get(name) { Some(*index) } else { None }
+    }
+
     /// Refuses a particle that cannot be an internal line.
     pub(crate) fn check_propagator(&self, particle: ParticleId) -> Result<(), String> {
         if !self.particles[particle].custom_propagator {

@@ -61,7 +61,10 @@ fn gallery_against_their_own_formulas() {
     against_decays_py("HAHM_variableMW_v5_UFO", &[("epsilon", 0.1), ("kap", 0.1)], |_| true);
     against_decays_py("ALP_linear_UFO_WIDTH", &[("Ma", 500.0)], |_| true);
     let operators = [("cHW", 1.0), ("cHBtil", 0.7), ("cHG", 0.3), ("cuWRe", 0.5), ("cuWIm", 0.4), ("cHq3", 0.2)];
-    against_decays_py("SMEFTsim_U35_MwScheme_UFO", &operators, |names| ["H", "t", "Z"].contains(&names[0].as_str()));
+    // The file's formula for t → W+ d, the one with a large CKM phase, is negative there.
+    against_decays_py("SMEFTsim_U35_MwScheme_UFO", &operators, |names| {
+        ["H", "t", "Z"].contains(&names[0].as_str()) && names != ["t", "W+", "d"]
+    });
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Parameter cards in the SUSY Les Houches format (arXiv:hep-ph/0311123, arXiv:0801.0045), which MadGraph also uses.
 
 mod conversions;
+mod merge;
 mod mixing;
 mod reader;
 mod writer;
@@ -10,7 +11,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-pub use reader::{number, slha_part};
+pub use merge::Editor;
+pub use reader::number;
+use reader::slha_part;
 pub(crate) use writer::{save, write};
 
 use crate::Error;

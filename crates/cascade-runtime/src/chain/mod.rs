@@ -94,7 +94,7 @@ pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estim
     let mut width = attempt(job, aim, tolerance)?;
     let room = |width: &Estimate<E::Scalar>| 0.95 * tolerance * width.value.value().abs();
     // Parts that cancel each other need more digits than their sum. A lattice sees to that itself.
-    for _ in 0..if job.plan.default_tolerance() == DEFAULT_TOLERANCE { 2 } else { 0 } {
+    for _ in 0..if job.plan.default_tolerance() == DEFAULT_TOLERANCE { 4 } else { 0 } {
         if width.error <= room(&width) || width.error.is_nan() || aim < FINEST_SHARE {
             break;
         }

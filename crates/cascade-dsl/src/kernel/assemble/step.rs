@@ -25,7 +25,12 @@ impl Assembler<'_> {
             daughters.push(product.daughter);
         }
 
-        let trees = diagrams(model, parent, &particles, &self.forest.without).map_err(|message| span.error(message))?;
+        let trees = self
+            .forest
+            .picked
+            .take()
+            .map_or_else(|| diagrams(model, parent, &particles, &self.forest.without), Ok)
+            .map_err(|message| span.error(message))?;
         let mut helicity = Helicity::new(parent, &particles, &mut self.parameters, &mut self.tracer)
             .map_err(|message| span.error(message))?;
         let mut found = Vec::new();

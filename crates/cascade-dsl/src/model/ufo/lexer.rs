@@ -69,7 +69,10 @@ pub(super) fn tokens(source: &str) -> Result<Vec<(Token<'_>, usize)>, Problem> {
                 Token::Symbol(&source[start..at])
             }
             _ => {
-                return Err((line, format!("unexpected character {:?}", source[start..].chars().next().unwrap_or(' '))));
+                return Err((
+                    line,
+                    format!("unexpected character {:?}", source[start..].chars().next().unwrap_or(' ')),
+                ));
             }
         };
         tokens.extend(line_start.take().map(|from| (Token::Line(start - from), first_line)));

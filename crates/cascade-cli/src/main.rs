@@ -1,0 +1,71 @@
+//! The `cascade` command. It evaluates the same kernel programs as the macro, on the same runtime.
+
+mod commands;
+mod output;
+mod plot;
+mod scan;
+mod setup;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+/// Tree-level decay widths, decay tables and scans. Units are GeV.
+#[derive(Parser)]
+#[command(name = "cascade", version, after_help = EXAMPLES)]
+enum Command {
+    /// The width of one process
+    Width(commands::width::Arguments),
+    /// All decays of a particle, with branching ratios and the lifetime
+    Table(commands::table::Arguments),
+    /// A width or a decay table at many parameter points
+    Scan(scan::Arguments),
+    /// dΓ/dm of an off-shell line
+    Spectrum(commands::spectrum::Arguments),
+    /// The diagrams, the unrolled traces and the remaining integrals of a process
+    Explain(commands::explain::Arguments),
+    /// A model's particles, labels and parameters
+    Particles(commands::particles::Arguments),
+    /// Prints completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+const EXAMPLES: &str = "Examples:
+  cascade width \"H -> Z* Z*, Z* -> l l\" --set m_h=125.2 --gradient m_h
+  cascade table n2 --model ufo_mssm --card param_card.dat --slha
+  cascade scan --table H --vary m_h=100:400:61 --plot ratios.svg
+  cascade spectrum \"H -> Z* Z*, Z* -> l l\" --line \"Z*\" --masses 1:120:120
+  cascade explain \"H -> t b~ W-\" --latex";
+
+fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Width(arguments) => commands::width::run(&arguments),
+        Command::Table(arguments) => commands::table::run(&arguments),
+        Command::Scan(arguments) => scan::run(&arguments),
+        Command::Spectrum(arguments) => commands::spectrum::run(&arguments),
+        Command::Explain(arguments) => commands::explain::run(&arguments),
+        Command::Particles(arguments) => commands::particles::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "cascade", &mut script);
+            Ok(std::io::stdout().write_all(&script)?)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Command::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has seen enough, as `head` does.
+        Err(error)
+            if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            output::report(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The command, as a user runs it.
+
+mod outside_files;
+mod scan;
+mod table;
+mod width;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+fn run(arguments: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_cascade")).args(arguments).output().unwrap()
+}
+
+#[track_caller]
+fn text(arguments: &[&str]) -> String {
+    let output = run(arguments);
+    assert!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+fn json(arguments: &[&str]) -> Value {
+    serde_json::from_str(&text(&[arguments, &["--json"]].concat())).unwrap()
+}
+
+#[track_caller]
+fn failure(arguments: &[&str]) -> String {
+    let output = run(arguments);
+    assert!(!output.status.success() && output.stdout.is_empty());
+    String::from_utf8(output.stderr).unwrap()
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+/// Runs the shell blocks of the tutorial on a copy of `model`, in which the heavy particle and its mass have these names.
+fn follow_tutorial(model: &Path, particle: &str, mass: &str) {
+    let (page, folder) =
+        (std::fs::read_to_string(in_repository("docs/tutorial.md")).unwrap(), tempfile::tempdir().unwrap());
+    let script: String = page.split("```sh\n").skip(2).filter_map(|block| block.split("```").next()).collect();
+    let binaries = Path::new(env!("CARGO_BIN_EXE_cascade")).parent().unwrap().display().to_string();
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", &script]).current_dir(&folder).env("PATH", binaries + ":" + &std::env::var("PATH").unwrap());
+    let output = shell.env("MODEL", model).env("PARTICLE", particle).env("MASS", mass).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(std::fs::read_to_string(folder.path().join("ratios.svg")).unwrap().contains("branching ratio"));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_tutorial_runs() {
+    follow_tutorial(&in_repository("docs/example/heavy_neutrino.cascade"), "N", "m_n");
+    follow_tutorial(&in_repository("tests/models/gauge_ufo"), "S", "MS");
+}
