@@ -16,6 +16,10 @@
 
 extern crate self as cascade;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 #[cfg(feature = "tables")]
 pub mod tables;
 

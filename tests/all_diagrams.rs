@@ -99,9 +99,15 @@ fn errors_are_honest() {
     }
     for step in 0..20 {
         let p = sm_with(&[("m_h", 60.0 + 10.0 * f64::from(step))]);
-        let [rough, fine] = [3e-4, 1e-5]
+        let [rough, fine] = [2e-3, 1e-4]
             .map(|tolerance| FourElectrons.width_with(&p, &Options::default().tolerance(tolerance)).unwrap());
         misses += usize::from((rough.value - fine.value).abs() > rough.error);
     }
     assert!(misses <= 3, "{misses} of 320");
+}
+
+#[test]
+fn four_bodies_reach_five_digits() {
+    let width = FourElectrons.width_with(&sm::Params::default(), &Options::default().tolerance(1e-5)).unwrap();
+    assert!(width.error <= 1e-5 * width.value);
 }

@@ -44,7 +44,17 @@ fn pyslha_reads_a_written_card() {
 fn gallery_heavy_neutrino() {
     let folder = model("HNL_Dirac");
     let table = &json(&["table", "N1", "--model", &folder, "--card", &format!("{folder}/run_card.slha")])[0];
-    // MadGraph's total in that card.
-    assert!((number(&table["width"]) / 1.108323e-10 - 1.0).abs() < 0.02, "{table}");
+    let channels = table["channels"].as_array().unwrap();
+    let channel = |names: [&str; 3]| {
+        number(&channels.iter().find(|own| own["daughters"] == serde_json::json!(names)).unwrap()["width"])
+    };
+    // The card's ratio for three electron neutrinos repeats that of ve mu+ mu- digit for digit. The Feynman rules make it
+    // twice that of ve vm vm~, so it is checked on its own, and the rest against MadGraph's total.
+    let identical = channel(["ve", "ve", "ve~"]);
+    assert!((identical / channel(["ve", "vm", "vm~"]) - 2.0).abs() < 0.01);
+    assert!(
+        ((number(&table["width"]) - identical) / (1.108323e-10 * (1.0 - 1.009814e-2)) - 1.0).abs() < 0.02,
+        "{table}"
+    );
     follow_tutorial(folder.as_ref(), "N1", "mN1");
 }

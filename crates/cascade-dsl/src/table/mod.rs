@@ -125,9 +125,14 @@ impl Scene<'_> {
         if let Some(spin) = &model.particles[parent].other_spin {
             return Err(format!("`{name}` has spin {spin}, which is not supported yet"));
         }
-        let (mut partials, covered) = self.pairs(parent, &mut warnings)?;
-        let more = self.many_body(parent, &covered, total(&partials).value, &mut warnings)?;
-        partials.extend(more);
+        // Whether a closed pair matters depends on the total, so the first pass leaves those to the steps.
+        let (pairs, covered) = self.pairs(parent, f64::INFINITY, &mut Vec::new())?;
+        let mut steps = self.many_body(parent, &covered, total(&pairs).value, &mut warnings)?;
+        let (mut partials, promoted) = self.pairs(parent, total(&pairs).value + total(&steps).value, &mut warnings)?;
+        if promoted != covered {
+            steps = self.many_body(parent, &promoted, total(&partials).value, &mut warnings)?;
+        }
+        partials.extend(steps);
         partials.retain(|partial| partial.width.value > 0.0);
         partials.sort_by(|a, b| b.width.value.total_cmp(&a.width.value));
         let width = total(&partials);
@@ -153,6 +158,7 @@ impl Scene<'_> {
         if partials.iter().any(hadronic) {
             warnings.push(format!("{name} leaves its quarks or gluons less than {HADRONIC} GeV: free quarks are no longer a good description, and hadrons are needed"));
         }
+        warnings.sort();
         warnings.dedup();
         let channel = |partial: Partial| TableChannel {
             daughters: partial.daughters.iter().map(|daughter| model.particles[*daughter].name.clone()).collect(),

@@ -11,7 +11,7 @@ use crate::model::ParticleId;
 const MATTERS: f64 = 0.01;
 /// Off-shell effects are a few times Γ over the distance from threshold. Below this ratio they need not be computed.
 const NEGLIGIBLE: f64 = 1e-3;
-/// With Γ/m above this, both tails of a closed pair matter.
+/// With Γ/m above this, both tails of a closed pair of particle and antiparticle always count.
 const BROAD: f64 = 5e-3;
 
 impl Scene<'_> {
@@ -58,6 +58,7 @@ impl Scene<'_> {
         &self,
         parent: ParticleId,
         pair: &[ParticleId],
+        total: f64,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Partial>, Failure> {
         let (gap, sides) = (self.gap(parent, pair), [pair[0], pair[1]]);
@@ -66,7 +67,8 @@ impl Scene<'_> {
         let felt = |daughter: ParticleId| self.poles[daughter].1 > NEGLIGIBLE * gap.abs().min(self.poles[daughter].0);
         let unstable =
             sides.map(|daughter| daughter != parent && felt(daughter) && self.two_body_total(daughter) > 0.0);
-        if gap <= 0.0 && unstable != [true; 2] || unstable == [false; 2] {
+        let conjugate = pair[0] == self.model.anti(pair[1]);
+        if gap <= 0.0 && (unstable != [true; 2] || !conjugate && total.is_infinite()) || unstable == [false; 2] {
             return if gap > 0.0 { partial(false, on_shell) } else { Ok(None) };
         }
 
@@ -97,7 +99,8 @@ impl Scene<'_> {
             };
             let singles = || Ok::<f64, Failure>(single(0)? + if pair[0] == pair[1] { 0.0 } else { single(1)? });
             let broad = sides.iter().all(|daughter| self.poles[*daughter].1 > BROAD * self.poles[*daughter].0);
-            f64::from(broad || (singles()? / off_shell.value - 1.0).abs() > MATTERS)
+            // Other pairs share their final states with other diagrams, and as a pair would lose that interference.
+            f64::from(broad && conjugate || (singles()? - off_shell.value).abs() > MATTERS * total)
         };
         if share == 0.0 || share.is_nan() {
             return if gap > 0.0 { partial(false, on_shell) } else { Ok(None) };
@@ -108,15 +111,18 @@ impl Scene<'_> {
     }
 
     /// The two-body channels, and the pairs whose further decays they contain.
+    ///
+    /// `total` is the width against which the off-shell effects of a closed pair count.
     pub(super) fn pairs(
         &self,
         parent: ParticleId,
+        total: f64,
         warnings: &mut Vec<String>,
     ) -> Result<(Vec<Partial>, Vec<Vec<ParticleId>>), String> {
         let (mut partials, mut covered, mut notes) = (Vec::new(), Vec::new(), Vec::new());
         for pair in self.vertices(parent).iter().filter(|pair| pair.len() == 2 && self.poles[parent].0 > 0.0) {
             let mut own = Vec::new();
-            let partial = self.settle(parent, pair, self.pair(parent, pair, &mut own), warnings)?.flatten();
+            let partial = self.settle(parent, pair, self.pair(parent, pair, total, &mut own), warnings)?.flatten();
             covered.extend((partial.is_some() || self.gap(parent, pair) > 0.0).then(|| pair.to_vec()));
             notes.extend(
                 own.into_iter().map(|note| (partial.as_ref().map_or(0.0, |partial| partial.width.value), note)),
