@@ -72,8 +72,10 @@ static SEXTET: LazyLock<Entries<Surd>> = LazyLock::new(|| {
     (0..3).flat_map(|i| (0..3).map(move |j| entry(i, j))).collect()
 });
 
+type Labelled<'a> = (&'a Entries<Surd>, [i32; 3]);
+
 /// The sum of `factor` times the product of `parts`, in the labels 1, 2 and 3.
-fn compose(terms: &[(Exact, [(&Entries<Surd>, [i32; 3]); 3])]) -> Entries<Surd> {
+fn compose(terms: &[(Exact, [Labelled<'_>; 3])]) -> Entries<Surd> {
     let products = terms.iter().filter_map(|(factor, parts)| {
         let tensors = parts.iter().map(|(entries, labels)| Tensor::new(labels.to_vec(), (*entries).clone()));
         Tensor::product(Surd::rational(*factor), tensors.collect()).ok()

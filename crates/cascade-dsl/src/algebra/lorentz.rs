@@ -21,7 +21,7 @@ pub(crate) type Components = Vec<(Place, Exact)>;
 
 /// The nonzero entry in each row of γ^μ: its column and value.
 pub(crate) fn gamma(mu: u8, row: u8) -> (u8, Exact) {
-    let (spin, up) = (row % 2, if row % 2 == 0 { Exact::ONE } else { -Exact::ONE });
+    let (spin, up) = (row % 2, if row.is_multiple_of(2) { Exact::ONE } else { -Exact::ONE });
     let (column, pauli) = match mu {
         0 => (spin, Exact::ONE),
         1 => (1 - spin, Exact::ONE),

@@ -16,7 +16,7 @@ pub(crate) use structure::{Factor, Monomial, Structure, Symbol};
 pub(crate) fn parity<T: Ord>(items: &[T]) -> i64 {
     let inversions: usize =
         (0..items.len()).map(|i| items[..i].iter().filter(|earlier| **earlier > items[i]).count()).sum();
-    if inversions % 2 == 0 { 1 } else { -1 }
+    if inversions.is_multiple_of(2) { 1 } else { -1 }
 }
 
 /// Every ordering of `0..n`.

@@ -70,7 +70,7 @@ impl<'a> Writer<'a> {
             Op::Literal if self.in_lanes => format!("engine.literal({})", literal(a)),
             Op::Literal => format!("T::constant({})", literal(a)),
             Op::Constant => format!("engine.splat(call.constants[{a}])"),
-            Op::Fixed if self.in_lanes => format!("engine.splat(call.fixed[{a}])"),
+            Op::Fixed if self.in_lanes => format!("call.fixed[{a}]"),
             Op::Fixed => format!("inputs[{a}]"),
             Op::Load => format!("call.columns[{a}][vector]"),
             Op::Store => any(a),

@@ -56,6 +56,7 @@ pub fn params(inputs: &[Input]) -> String {
         #[allow(non_snake_case)]
         #[non_exhaustive]
         pub struct Params {{ {declarations} }}
+        #[allow(clippy::approx_constant)]
         const _: () = {{
             use ::cascade::__private::generated::*;
             static INPUTS: [Input; {count}] = [{descriptions}];

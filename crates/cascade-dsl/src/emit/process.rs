@@ -35,7 +35,7 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
     let (prepare, constants) = (kernel::constants(&compilation.constants), plan.constants);
     format!(
-        "mod __cascade_kernels {{
+        "#[allow(clippy::approx_constant)] mod __cascade_kernels {{
             use ::cascade::__private::generated::*;
             pub static PLAN: Plan = Plan {{
                 names: Cow::Borrowed({{ const ITEMS: &[Cow<'static, str>] = &[{names}]; ITEMS }}),

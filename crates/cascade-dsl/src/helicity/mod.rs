@@ -25,6 +25,9 @@ struct Flow {
     waves: Vec<(usize, Wave)>,
 }
 
+/// Real and imaginary parts.
+type Coordinates = Vec<(f64, f64)>;
+
 /// A diagram's amplitude for each state in which it does not vanish.
 pub(crate) type Amplitudes = BTreeMap<usize, Complex>;
 
@@ -37,7 +40,7 @@ pub(crate) struct Helicity<'a, 'm> {
     helicities: usize,
     currents: HashMap<Rc<Subtree>, Rc<Vec<Flow>>>,
     /// Independent colour tensors, each with its coordinates in the orthonormal basis that they span.
-    colours: Vec<(Option<Colour>, Vec<(f64, f64)>)>,
+    colours: Vec<(Option<Colour>, Coordinates)>,
 }
 
 /// The label of a line's colour index.
@@ -123,7 +126,7 @@ impl<'a, 'm> Helicity<'a, 'm> {
     }
 
     /// A colour tensor in an orthonormal basis, which grows by Gram and Schmidt's method.
-    fn coordinates(&mut self, tensor: Option<Colour>) -> Result<Vec<(f64, f64)>, String> {
+    fn coordinates(&mut self, tensor: Option<Colour>) -> Result<Coordinates, String> {
         let overlap = |a: &Option<Colour>, b: &Option<Colour>| {
             a.as_ref().zip(b.as_ref()).map_or(Ok((1.0, 0.0)), |(a, b)| colour::overlap(a, b))
         };

@@ -119,7 +119,7 @@ impl Kinematics {
 
     /// An atom with its distance from threshold in place of the parent's mass, which leaves terms that hardly cancel.
     /// The flag says that the variable [`PARENT`] now means M² − (m₁ + m₂)², not M − m₁ − m₂.
-    pub fn from_threshold(&self, atom: &Polynomial) -> (Polynomial, bool) {
+    pub fn about_threshold(&self, atom: &Polynomial) -> (Polynomial, bool) {
         let even = atom.terms().iter().all(|term| term.0.of(PARENT) % 2 == 0);
         let sum = self.masses[1].plus(&self.masses[2]);
         let shifted = self.masses[0].plus(&if even { sum.times(&sum) } else { sum });

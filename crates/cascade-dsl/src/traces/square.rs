@@ -161,10 +161,10 @@ impl<'a> Point<'a> {
         if index < ROOTS || atom.terms().iter().any(|term| term.0.of(POLE) > 0) {
             return self.polynomial(atom, self.masses[PARENT]);
         }
-        let (shifted, even) = kinematics.from_threshold(atom);
+        let (shifted, even) = kinematics.about_threshold(atom);
         let mut distance = self.gap;
         if even {
-            let sum = self.polynomial(&kinematics.from_threshold(&kinematics.squares[1]).0, self.gap);
+            let sum = self.polynomial(&kinematics.about_threshold(&kinematics.squares[1]).0, self.gap);
             distance = self.graph.mul(self.gap, sum);
             self.named(distance, "above_threshold");
         }

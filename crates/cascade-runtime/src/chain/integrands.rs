@@ -1,13 +1,14 @@
 //! The integrals at one vertex: none, one or two, as it has off-shell daughters.
 
 use super::Solver;
+use super::outer::Outer;
 use super::singularities::Features;
 use crate::kernel::{Call, Column, VECTORS, column, fixed};
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar};
 use crate::plan::{BranchKind, Components, Limit, MAX_COMPONENTS, Vertex};
 use crate::quadrature::{self, Errors, Feature, Goal, Integral, Integrand, Kind, Panel, Range};
 
-type Workspace<E> = [Column<E>; column::COUNT];
+pub(super) type Workspace<E> = [Column<E>; column::COUNT];
 
 fn workspace<E: Engine>(engine: E) -> Workspace<E> {
     [[engine.literal(0.0); VECTORS]; column::COUNT]
@@ -16,12 +17,9 @@ fn workspace<E: Engine>(engine: E) -> Workspace<E> {
 /// The share of a double integral's tolerance that goes to the inner one.
 const INNER_SHARE: f64 = 0.4;
 
-/// Each inner integral may also err by the tolerance times the running total, over this many nodes.
-const OUTER_NODES: f64 = 100.0;
-
 impl<E: Engine> Solver<'_, E> {
     #[inline(always)]
-    fn call(&self, kernel: usize, fixed: &[E::Scalar], columns: &mut Workspace<E>, vectors: usize) {
+    pub(super) fn call(&self, kernel: usize, fixed: &[E::Lanes], columns: &mut Workspace<E>, vectors: usize) {
         (self.job.kernels)(
             kernel,
             Call { engine: self.job.engine, constants: self.job.constants, fixed, columns, vectors },
@@ -49,16 +47,17 @@ impl<E: Engine> Solver<'_, E> {
         mass: Position<E::Scalar>,
         goal: Goal,
     ) -> Integral<E::Scalar> {
-        let (plan, zero) = (self.job.plan, E::Scalar::constant(0.0));
+        let (plan, engine) = (self.job.plan, self.job.engine);
         let daughters = plan.daughters_of(&plan.branches[branch]);
-        let mut fixed = [zero; fixed::COUNT];
+        let mut fixed = [engine.literal(0.0); fixed::COUNT];
         let mut columns = workspace(self.job.engine);
         let first_mass = self.constant(daughters[0].mass);
 
         let Some(second) = self.off_shell(&daughters[1]) else {
-            fixed[fixed::ANCHOR] = mass.get();
-            fixed[fixed::GAP] = mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass)));
-            fixed[fixed::FACTOR] = Scalar::constant(1.0);
+            fixed[fixed::ANCHOR] = engine.splat(mass.get());
+            fixed[fixed::GAP] =
+                engine.splat(mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass))));
+            fixed[fixed::FACTOR] = engine.splat(Scalar::constant(1.0));
             self.call(vertex.kernel, &fixed, &mut columns, 1);
             return Integral {
                 values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]),
@@ -66,7 +65,7 @@ impl<E: Engine> Solver<'_, E> {
             };
         };
 
-        fixed[fixed::PARENT] = mass.get();
+        fixed[fixed::PARENT] = engine.splat(mass.get());
         let components = plan.lines[line].components;
         let mut inner = Inner {
             solver: self,
@@ -138,18 +137,19 @@ impl<E: Engine> Solver<'_, E> {
 
     /// Fills in a panel's offsets, its weights with the propagator of `line`, and that line's form factors.
     #[inline(always)]
-    fn populate(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
+    pub(super) fn populate(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
         let (engine, state) = (self.job.engine, &self.lines[line]);
         let (pole, nodes) = (self.pole(line), panel.nodes(engine));
         let damping = pole.get() * self.constant(self.job.plan.lines[line].width);
         let (anchor, from_pole) = (engine.splat(panel.anchor.get()), engine.splat(panel.anchor.since(pole)));
         let (pole, damping) = (engine.splat(pole.get()), engine.splat(damping * damping));
-        for vector in 0..panel.vectors.min(VECTORS) {
+        let [offsets, weights, ..] = &mut *columns;
+        for (vector, (own, weighted)) in offsets.iter_mut().zip(weights).enumerate().take(panel.vectors) {
             let (offset, weight) = nodes.get(vector);
             let mass = anchor + offset;
             let virtuality = (from_pole + offset) * (mass + pole);
-            columns[column::OFFSET][vector] = offset;
-            columns[column::WEIGHT][vector] = weight * mass / virtuality.mul_add(virtuality, damping);
+            *own = offset;
+            *weighted = weight * mass / virtuality.mul_add(virtuality, damping);
         }
         if state.leaf {
             self.leaf_form_factors(line, panel, columns);
@@ -173,7 +173,12 @@ impl<E: Engine> Solver<'_, E> {
             if let (Some(threshold), BranchKind::Vertex(vertex)) = (state.threshold, plan.branches[branch].kind) {
                 let gap = panel.anchor.since(threshold);
                 if gap.value() + highest > 0.0 {
-                    self.call(vertex.kernel, &[panel.anchor.get(), gap, state.factor], columns, panel.vectors);
+                    self.call(
+                        vertex.kernel,
+                        &[engine.splat(panel.anchor.get()), engine.splat(gap), engine.splat(state.factor)],
+                        columns,
+                        panel.vectors,
+                    );
                 }
             }
         }
@@ -182,8 +187,8 @@ impl<E: Engine> Solver<'_, E> {
     #[inline(never)]
     fn nested_form_factors(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
         let components = self.job.plan.lines[line].components;
-        for vector in 0..panel.vectors {
-            let offsets = E::scatter(columns[column::OFFSET][vector]);
+        for (vector, offsets) in columns[column::OFFSET].into_iter().enumerate().take(panel.vectors) {
+            let offsets = E::scatter(offsets);
             let integrals = offsets
                 .map(|offset| self.integrate_line(line, panel.anchor.shifted(offset), Goal::relative(self.share)));
             for integral in &integrals {
@@ -206,20 +211,20 @@ impl<E: Engine> Solver<'_, E> {
 }
 
 /// The integrand over the mass of a vertex's second daughter.
-struct Inner<'a, E: Engine> {
-    solver: &'a Solver<'a, E>,
-    line: usize,
-    kernel: usize,
-    components: Components,
-    fixed: [E::Scalar; fixed::COUNT],
-    ceiling: Position<E::Scalar>,
-    columns: &'a mut Workspace<E>,
+pub(super) struct Inner<'a, E: Engine> {
+    pub solver: &'a Solver<'a, E>,
+    pub line: usize,
+    pub kernel: usize,
+    pub components: Components,
+    pub fixed: [E::Lanes; fixed::COUNT],
+    pub ceiling: Position<E::Scalar>,
+    pub columns: &'a mut Workspace<E>,
 }
 
 impl<E: Engine> Inner<'_, E> {
     /// The integral when the first daughter has the mass `sibling`.
     #[inline(always)]
-    fn beside(
+    pub(super) fn beside(
         &mut self,
         parent: Position<E::Scalar>,
         sibling: Position<E::Scalar>,
@@ -241,65 +246,9 @@ impl<E: Engine> Integrand<E> for Inner<'_, E> {
     #[inline(always)]
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
         self.solver.populate(self.line, panel, self.columns);
-        self.fixed[fixed::ANCHOR] = panel.anchor.get();
-        self.fixed[fixed::GAP] = self.ceiling.since(panel.anchor);
+        self.fixed[fixed::ANCHOR] = self.solver.job.engine.splat(panel.anchor.get());
+        self.fixed[fixed::GAP] = self.solver.job.engine.splat(self.ceiling.since(panel.anchor));
         self.solver.call(self.kernel, &self.fixed, self.columns, panel.vectors);
         (&self.columns[column::TERM..], Errors::default())
-    }
-}
-
-/// The integrand over the mass of a vertex's first daughter, when both are off shell.
-struct Outer<'a, E: Engine> {
-    inner: Inner<'a, E>,
-    line: usize,
-    mass: Position<E::Scalar>,
-    /// Whether to take only the half where this daughter is the lighter one, twice.
-    symmetric: bool,
-    goal: Goal,
-    /// The sum of the terms so far, and the last inner integral: they tell how much the next one matters.
-    seen: f64,
-    last: f64,
-    columns: &'a mut Workspace<E>,
-}
-
-impl<E: Engine> Integrand<E> for Outer<'_, E> {
-    #[inline(always)]
-    fn components(&self) -> Components {
-        self.inner.components
-    }
-
-    #[inline(always)]
-    fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
-        let (solver, count) = (self.inner.solver, self.inner.components.count());
-        let forms = solver.job.plan.lines[self.line].components.count();
-        solver.populate(self.line, panel, self.columns);
-        let mut errors = Errors::default();
-        for vector in 0..panel.vectors {
-            let weights = self.columns[column::WEIGHT][vector].scale(if self.symmetric { 2.0 } else { 1.0 });
-            let mut terms = [[E::Scalar::constant(0.0); LANES]; MAX_COMPONENTS];
-            for (lane, offset) in E::scatter(self.columns[column::OFFSET][vector]).into_iter().enumerate() {
-                let own = panel.anchor.shifted(offset);
-                self.inner.fixed[fixed::OUTER_MASS] = own.get();
-                for k in 0..forms {
-                    self.inner.fixed[fixed::OUTER_FORM + k] = E::scatter(self.columns[column::FORM + k][vector])[lane];
-                }
-                let (weight, mut goal) = (E::scatter(weights)[lane].value().abs(), self.goal);
-                if count == 1 && self.last > 0.0 && weight > 0.0 {
-                    goal.floor = self.seen / (OUTER_NODES * weight);
-                    goal.aim = (goal.aim * (1.0 + goal.floor / self.last)).min(1e-3);
-                }
-                let integral = self.inner.beside(self.mass, own, self.symmetric.then_some(own), goal);
-                self.last = integral.values[0].value();
-                self.seen += weight * self.last;
-                for k in 0..count {
-                    terms[k][lane] = integral.values[k];
-                    errors[k] += integral.errors[k] * weight;
-                }
-            }
-            for (column, terms) in self.columns[column::TERM..].iter_mut().zip(terms).take(count) {
-                column[vector] = weights * solver.job.engine.gather(terms);
-            }
-        }
-        (&self.columns[column::TERM..], errors)
     }
 }

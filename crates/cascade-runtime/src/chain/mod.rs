@@ -4,6 +4,7 @@
 //! on-shell one becomes a branching ratio, a deep off-shell one a [`table`], and the parent the result.
 
 mod integrands;
+mod outer;
 mod singularities;
 mod steps;
 mod survey;

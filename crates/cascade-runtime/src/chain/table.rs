@@ -128,8 +128,7 @@ impl<T: Scalar> Table<T> {
     #[inline(always)]
     pub fn look_up<E: Engine<Scalar = T>>(&self, engine: E, panel: &Panel<T>, columns: &mut [Column<E>]) {
         let mut place = 0;
-        for vector in 0..panel.vectors {
-            let offsets = columns[column::OFFSET][vector];
+        for (vector, offsets) in columns[column::OFFSET].into_iter().enumerate().take(panel.vectors) {
             let mut pieces = [&self.pieces[0]; LANES];
             for (piece, offset) in pieces.iter_mut().zip(E::scatter(offsets)) {
                 let beyond = |place: usize| {

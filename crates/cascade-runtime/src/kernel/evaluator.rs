@@ -162,7 +162,7 @@ impl Evaluator {
                     let value = arithmetic! { step, self.literals, apply,
                         Op::Literal => engine.literal(self.literals[first]),
                         Op::Constant => engine.splat(call.constants[first]),
-                        _ => engine.splat(call.fixed[first]),
+                        _ => call.fixed[first],
                     };
                     values.push(value);
                 }

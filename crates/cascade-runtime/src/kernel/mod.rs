@@ -60,7 +60,7 @@ pub mod fixed {
 pub struct Call<'a, E: Engine> {
     pub engine: E,
     pub constants: &'a [E::Scalar],
-    pub fixed: &'a [E::Scalar],
+    pub fixed: &'a [E::Lanes],
     pub columns: &'a mut [Column<E>],
     /// How much of each column is in use.
     pub vectors: usize,

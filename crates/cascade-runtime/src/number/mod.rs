@@ -13,7 +13,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use complex::Complex;
 pub use dual::{Dual, SLOPES};
-pub use engine::{Engine, WithSlopes, WithoutSlopes};
+pub use engine::{Engine, Plain, WithSlopes, WithoutSlopes};
 pub use position::Position;
 #[cfg(target_arch = "x86_64")]
 pub use simd::Avx2;

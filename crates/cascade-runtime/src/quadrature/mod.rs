@@ -2,6 +2,7 @@
 //!
 //! The singularities are known in advance, so the first layout is nearly always the last. Refinement is the safety net.
 
+mod bundle;
 mod estimate;
 mod function;
 mod layout;
@@ -10,6 +11,7 @@ pub(crate) mod rule;
 
 use smallvec::SmallVec;
 
+pub(crate) use bundle::Bundle;
 pub use function::{Resonance, integrate_over_mass};
 pub(crate) use layout::{Feature, Kind, Range, sort};
 pub(crate) use panel::Panel;

@@ -1,5 +1,6 @@
 //! One piece of an integral: a change of variable and a Gauss rule.
 
+use super::estimate::LightMass;
 use super::rough_log2;
 use super::rule::{Mapped, Stretch};
 use crate::kernel::VECTORS;
@@ -24,7 +25,7 @@ pub struct Panel<T> {
     /// The number of nodes, in units of [`LANES`].
     pub vectors: usize,
     /// 0 for [`Variable::Mass`], else the sign of dm/dt.
-    pub(super) root: f64,
+    root: f64,
     edge_mass: f64,
     /// The singularity is at t = `centre` ± i `width`.
     centre: T,
@@ -36,6 +37,15 @@ pub struct Panel<T> {
 
 /// The core of a peak reaches this many widths to either side. Beyond, the tails are plain power laws.
 const CORE: f64 = 12.0;
+/// Beyond this stretch a peak and its tails take fewer nodes apart.
+pub(super) const LONG: f64 = 5.5;
+
+/// The vectors of nodes for an error of e^−`digits`. The counts are fitted so that most panels pass at the first attempt.
+#[inline(always)]
+pub(super) fn vectors_for(digits: f64, stretch: f64, holds_centre: bool) -> usize {
+    let per_digit = 0.9 + if holds_centre { stretch * (0.17 + 0.03 * stretch) } else { 0.25 * stretch.min(6.0) };
+    ((digits * per_digit / LANES as f64 + 0.8) as usize).clamp(2, VECTORS)
+}
 
 impl<T: Scalar> Panel<T> {
     /// The panel from `from` to `to`, crowded around `peak`: a position and a half width.
@@ -95,22 +105,23 @@ impl<T: Scalar> Panel<T> {
         }
     }
 
-    /// For a panel that starts at an edge, if the mass behind that edge is light: that mass over the first node's
-    /// distance from the edge, and over the distance within which the integral lies.
+    /// The light mass behind the edge that the panel starts at, if there is one.
     #[inline(always)]
-    pub(super) fn light_mass(&self) -> Option<(f64, f64)> {
+    pub(super) fn light_mass(&self) -> Option<LightMass> {
         if self.root == 0.0 {
             return None;
         }
         let (rule, [a, b], centre) =
             (Mapped::with(self.vectors, self.stretch), self.ends.map(T::value), self.centre.value());
         let first = centre + a * rule.lower[0][0] + b * rule.upper[0][0];
-        // Beyond this ratio the mass is resolved.
-        if 2.0 * (centre + a) >= first || self.edge_mass > 3000.0 * first * first {
-            return None;
-        }
         let (length, peak) = ((centre + b).powi(2), centre * centre + self.width.value().powi(2));
-        Some((self.edge_mass / (first * first), self.edge_mass / if peak > 0.0 { length.min(peak) } else { length }))
+        let light = LightMass::new(
+            self.edge_mass,
+            first * first,
+            if peak > 0.0 { length.min(peak) } else { length },
+            self.root > 0.0,
+        );
+        light.filter(|_| 2.0 * (centre + a) < first)
     }
 
     fn holds_centre(&self) -> bool {
@@ -148,17 +159,12 @@ impl<T: Scalar> Panel<T> {
     #[inline(always)]
     pub(super) fn settle(mut self, digits: f64, keep: &mut impl FnMut(Self)) {
         let stretch = self.natural_stretch();
-        if stretch > 5.5 && self.split_long(stretch, digits, keep) {
+        if stretch > LONG && self.split_long(stretch, digits, keep) {
             return;
         }
         // Rounding up keeps a peak inside at its full distance from the axis; rounding down keeps a tail monotonic.
-        // The counts of nodes per digit are fitted so that most panels pass at the first attempt.
-        let per_digit = match self.holds_centre() {
-            true => 0.9 + stretch * (0.17 + 0.03 * stretch),
-            false => 0.9 + 0.25 * stretch.min(6.0),
-        };
         self.stretch = Stretch::below(if self.holds_centre() && stretch > 0.0 { stretch + 0.15 } else { stretch });
-        self.vectors = ((digits * per_digit / LANES as f64 + 0.8) as usize).clamp(2, VECTORS);
+        self.vectors = vectors_for(digits, stretch, self.holds_centre());
         keep(self);
     }
 

@@ -34,6 +34,9 @@ struct Traced {
     integrates: bool,
 }
 
+/// What a kernel stores, and where. Equal kernels are written once.
+type Outputs = Vec<(usize, (u64, NodeId))>;
+
 struct Assembler<'a> {
     parameters: Parameters<'a>,
     tracer: Tracer,
@@ -41,7 +44,7 @@ struct Assembler<'a> {
     plan: Plan,
     constants: Places,
     kernels: Vec<Kernel>,
-    kernel_places: HashMap<Vec<(usize, (u64, NodeId))>, usize>,
+    kernel_places: HashMap<Outputs, usize>,
     /// The line of each class; none if all its couplings vanish.
     lines: HashMap<(ClassId, Basis), Option<usize>>,
     /// For each line, its form factors and its twin.
