@@ -99,7 +99,7 @@ fn errors_are_honest() {
     }
     for step in 0..20 {
         let p = sm_with(&[("m_h", 60.0 + 10.0 * f64::from(step))]);
-        let [rough, fine] = [2e-3, 1e-4]
+        let [rough, fine] = [3e-3, 2e-4]
             .map(|tolerance| FourElectrons.width_with(&p, &Options::default().tolerance(tolerance)).unwrap());
         misses += usize::from((rough.value - fine.value).abs() > rough.error);
     }

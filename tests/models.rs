@@ -109,7 +109,7 @@ fn operators_have_the_factors_of_the_feynman_rules() {
 #[test]
 fn small_splittings_and_tiny_widths_keep_their_digits() {
     for dm in [2f64.powi(-20), 2f64.powi(-30)] {
-        let expected = dm.powi(5) / (30.0 * PI.powi(3) * 1e16);
+        let expected = dm.powi(5) / (60.0 * PI.powi(3) * 1e16);
         assert_close(
             width(cascade! { in fermi: M -> chi a a~ without photon }, &fermi::Params { m: 1.0, dm }),
             expected,

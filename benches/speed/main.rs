@@ -131,6 +131,23 @@ fn all_diagrams(report: &Report, p: sm::Params) {
     report.paths("Z -> tau+ tau- b b~", 1e-3, |options| time_width(cascade! { Z -> tau+ tau- b b~ }, p, options));
 }
 
+/// The command's evaluator, beside the macro's code.
+fn evaluator(report: &Report, p: sm::Params) {
+    let model = cascade_dsl::Model::parse(cascade_dsl::model::STANDARD_MODEL).expect("the built-in model is valid");
+    let (options, mut point) = (Options::default().tolerance(1e-6), model.point());
+    point.set("m_h", 300.0).expect("the model has this input");
+    macro_rules! compare {
+        ($({ $($process:tt)* })*) => {$(
+            let text = stringify!($($process)*);
+            let process = cascade_dsl::Process::from(cascade_dsl::compile(text, &model).expect("the macro accepts it"));
+            let evaluated = time(|_| process.width_with(black_box(&point), &options).expect("the point is regular").value);
+            let ratio = evaluated / time_width(cascade! { $($process)* }, at(p, 300.0), &options);
+            report.row(&format!("evaluator, {text}: {ratio:.1} times"), evaluated);
+        )*};
+    }
+    compare! { { H -> b b~ } { H -> Z* Z*, Z* -> l l } { H -> t b~ W- } }
+}
+
 /// A ladder of fermion and vector lines, one rung longer each time.
 fn depth(report: &Report, p: sm::Params) {
     let options = Options::default().tolerance(1e-6);
@@ -161,5 +178,6 @@ fn main() {
     let (report, p) = (Report::new(), sm::Params::default());
     chains(&report, p);
     all_diagrams(&report, p);
+    evaluator(&report, p);
     depth(&report, p);
 }

@@ -78,7 +78,7 @@ impl Markup {
                     continue;
                 }
                 Op::Literal => (literal(a), false),
-                Op::Constant => (self.symbol(&format!("c{a}")), false),
+                Op::Constant => (self.symbol(&format!("c[{a}]")), false),
                 Op::Fixed => (self.symbol(["anchor", "anchor_gap"].get(a).copied().unwrap_or("input")), false),
                 Op::Load => (self.symbol("earlier_channels"), false),
                 Op::Add => (format!("{} + {}", plain(a), plain(b)), true),
@@ -167,8 +167,10 @@ pub fn explanation(process: &str, compilation: &Compilation, markup: Markup) -> 
     integrals +=
         &markup.line("Each mass m has the weight m dm / ((m^2 - M^2)^2 + M^2 Gamma^2). All other angles are done.");
 
+    integrals += &markup.line("In a kernel, m is anchor + offset, and gap is the parent's mass less the daughters'.");
+
     let mut traces = markup.heading("Constants of a parameter point")
-        + &markup.equations(&compilation.constants, |index| format!("c{index}"));
+        + &markup.equations(&compilation.constants, |index| format!("c[{index}]"));
     for (index, kernel) in compilation.kernels.iter().enumerate() {
         traces += &markup.heading(&format!("Kernel {index}: {}", kernel.title));
         let is_trace = !plan.sections.iter().any(|section| section.kernel == index);

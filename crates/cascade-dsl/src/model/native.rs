@@ -23,7 +23,18 @@ pub(super) fn read(text: &str) -> Result<Model> {
                     });
                 }
                 (1, Statement::Derived { name, formula }) => {
-                    model.check_formula(formula)?;
+                    model.check_formula(formula).map_err(|problem| {
+                        let used = text.get(problem.span.start..problem.span.end).unwrap_or_default();
+                        match statements
+                            .iter()
+                            .any(|other| matches!(other, Statement::Derived { name, .. } if name.text == used))
+                        {
+                            true => problem.span.error(format!(
+                                "`{used}` is not defined yet: a `let` may use only the `let`s above it"
+                            )),
+                            false => problem,
+                        }
+                    })?;
                     model.declare(name, Parameter::Derived(model.derived.len()))?;
                     model.derived.push(Derived { name: name.text.clone(), formula: formula.clone() });
                 }

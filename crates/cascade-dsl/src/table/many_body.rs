@@ -19,6 +19,9 @@ const HANDOVER: [f64; 2] = [5.0, 10.0];
 /// A four-body channel is left out if it is below this share of the channels with fewer bodies.
 const LEADS: f64 = 1e-4;
 
+/// Further than this many widths from its pole, a line hardly feels its width.
+const NEAR_POLE: f64 = 10.0;
+
 type State = Vec<ParticleId>;
 
 fn sorted(mut particles: State) -> State {
@@ -55,7 +58,9 @@ impl Scene<'_> {
         // What starts as a two-body channel is that channel's cascade or radiation. So is radiation from the parent.
         let (kept, dropped): (Vec<_>, Vec<_>) = all.into_iter().filter(couples).partition(|diagram| {
             !covered.contains(&daughters(diagram))
-                && diagram.vertices()[1..].iter().all(|line| line.particle != parent)
+                && diagram.vertices()[1..]
+                    .iter()
+                    .all(|line| ![parent, self.model.anti(parent)].contains(&line.particle))
                 && keep(diagram)
         });
         // A contact term that gauge invariance ties to radiation goes with it.
@@ -76,7 +81,19 @@ impl Scene<'_> {
         {
             return Ok(Width::new(0.0, 0.0));
         }
-        self.width(Forest::step(parent, state, kept), &self.values, state.len())
+        // Just below a pair's threshold its line needs the width that the pair will have, or the total would jump there.
+        let mut values = self.values.clone();
+        for diagram in kept.iter().filter(|diagram| diagram.children.len() == 2) {
+            let gap = self.gap(parent, &daughters(diagram));
+            for line in
+                diagram.vertices()[1..].iter().filter(|line| gap.abs() < NEAR_POLE * self.poles[line.particle].1)
+            {
+                if let Some(input) = self.replaced_width(line.particle) {
+                    values[input] = self.two_body_total(line.particle);
+                }
+            }
+        }
+        self.width(Forest::step(parent, state, kept), &values, state.len())
     }
 
     /// Whether a state is a smaller open one, with a photon or a gluon.

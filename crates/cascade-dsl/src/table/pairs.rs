@@ -41,6 +41,11 @@ impl Scene<'_> {
         })
     }
 
+    /// A particle's width parameter, if its two-body total is to take its place near its pole.
+    pub(super) fn replaced_width(&self, particle: ParticleId) -> Option<usize> {
+        self.model.width_input(particle).filter(|_| self.two_body_total(particle) > 0.0)
+    }
+
     /// The width of a pair with the chosen daughters off shell.
     fn off_shell(
         &self,
@@ -77,10 +82,15 @@ impl Scene<'_> {
         for side in (0..2).filter(|side| unstable[*side]) {
             let (tree, stated) = (self.two_body_total(pair[side]), self.poles[pair[side]].1);
             ratios[side] = tree / stated;
-            if let Some(input) = self.model.width_input(pair[side]).filter(|_| (ratios[side] - 1.0).abs() > STALE) {
+            if let Some(input) = self.replaced_width(pair[side]) {
                 (values[input], ratios[side]) = (tree, 1.0);
                 let name = &self.model.inputs[input].name;
-                stale.push(format!("the width `{name}` = {stated:.4e} GeV may be stale: off-shell pairs use its two-body total, {tree:.4e} GeV"));
+                let warning = || {
+                    format!(
+                        "the width `{name}` = {stated:.4e} GeV may be stale: off-shell pairs use its two-body total, {tree:.4e} GeV"
+                    )
+                };
+                stale.extend(((tree / stated - 1.0).abs() > STALE).then(warning));
             }
         }
         let off_shell = match self.off_shell(parent, pair, unstable, &values) {

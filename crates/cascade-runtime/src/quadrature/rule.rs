@@ -127,6 +127,10 @@ fn rules_are_exact_for_polynomials() {
         let rule = Gauss::with(n);
         let power = 2 * n as i32 - 2;
         let sum: f64 = (0..n).map(|i| rule.weights[i] * rule.nodes[i].powi(power)).sum();
-        assert!((sum * f64::from(power + 1) / 2.0 - 1.0).abs() < 3e-14, "{n} nodes");
+        // The power multiplies the rounding of the nodes.
+        assert!(
+            (sum * f64::from(power + 1) / 2.0 - 1.0).abs() < 4.0 * f64::EPSILON * f64::from(power + 1),
+            "{n} nodes"
+        );
     }
 }

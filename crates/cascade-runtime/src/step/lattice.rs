@@ -4,16 +4,16 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Interference;
-use super::kinematics::{Momentum, two_body};
+use super::kinematics::{Event, two_body};
 use crate::chain::Estimate;
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Complex, Engine, LANES, Position, Scalar};
 
-/// Generates rank-1 lattices of up to 2²² points, each inside the next. It was the best of a random search, extended bit
-/// by bit, in the worst-case error for periodic functions whose Fourier coefficients fall exponentially.
+/// Generates rank-1 lattices, each inside the next. It was the best of a random search, extended bit by bit to 2²²
+/// points, in the worst-case error for periodic functions whose Fourier coefficients fall exponentially.
 const GENERATOR: [u64; 5] = [1, 1_206_539, 2_593_639, 1_031_593, 4_055_735];
 const FIRST_LEVEL: u32 = 6;
-const LAST_LEVEL: u32 = 22;
+const LAST_LEVEL: u32 = 26;
 /// The shifted copies of each lattice, whose scatter gives the error.
 const SHIFTS: usize = 2 * LANES;
 /// The reported error in standard deviations: Student's t at 99.5%, which leaves room for stopping on a lucky estimate.
@@ -49,6 +49,8 @@ struct Channel<T> {
     copies: f64,
     /// A pair; then the other pair, or a triple that holds the first.
     axes: [Axis<T>; 2],
+    /// The strongest resonance of another diagram that splits the first pair.
+    crossed: Option<usize>,
     level: u32,
     /// For each shift, the sums of the weighted square, and of that times the ratio.
     sums: [[T; 2]; SHIFTS],
@@ -119,9 +121,21 @@ impl<T: Scalar> Channel<T> {
                 Axis { centre, width, pole: Some(index), ..flat }
             }
         });
+        let resonates = |index: &usize| {
+            let (bits, mass) = (step.propagator(*index).daughters, Position::at(step.pole(*index).0));
+            (bits & pair).count_ones() == 1
+                && (0.0..spare.value()).contains(&mass.above(step.threshold(bits)))
+                && mass.get().value() > 0.0
+        };
+        let candidates = step.live.iter().filter_map(|other| {
+            Some((other.square?.value(), step.diagram(other).propagators.into_iter().flatten().find(resonates)?))
+        });
+        let crossed =
+            candidates.reduce(|best, next| if next.0 > 1.01 * best.0 { next } else { best }).map(|(_, index)| index);
         let zero = T::constant(0.0);
         Channel {
             live,
+            crossed,
             copies: 1.0,
             axes,
             level: 0,
@@ -259,11 +273,6 @@ impl<T: Scalar> Channel<T> {
         }
         let sines =
             [(-cosines[0] * cosines[0]).offset(1.0).abs().sqrt(), (-cosines[1] * cosines[1]).offset(1.0).abs().sqrt()];
-        let turns = cube[4].map(|y| (TAU * y).sin_cos());
-        let azimuth = [
-            engine.gather(turns.map(|turn| T::constant(turn.1))),
-            engine.gather(turns.map(|turn| T::constant(turn.0))),
-        ];
         let tilts = [[cosines[0], sines[0]], [cosines[1], sines[1]]];
 
         let (pair, other) = (self.axes[0].daughters, self.axes[1].daughters);
@@ -278,42 +287,48 @@ impl<T: Scalar> Channel<T> {
         ];
         let (inner, inner_space) = two_body(distances[0], own[0], own[1]);
         let (middle, middle_space) = two_body(gap, masses[0], if other & pair == 0 { masses[1] } else { own[2] });
-        let mut momenta = [inner[0]; 4];
-        for daughter in 0..2 {
-            momenta[daughter] = inner[daughter].tilted(tilts[0]).swung(azimuth).boosted(middle[0], masses[0]);
-        }
-        let last_space = if other & pair == 0 {
-            let (second, space) = two_body(distances[1], own[2], own[3]);
-            (momenta[2], momenta[3]) = (
-                second[0].tilted(tilts[1]).boosted(middle[1], masses[1]),
-                second[1].tilted(tilts[1]).boosted(middle[1], masses[1]),
+        let cascades = other & pair != 0;
+        let (last, last_space) =
+            if cascades { two_body(distances[1], masses[1], own[3]) } else { two_body(distances[1], own[2], own[3]) };
+        let event = Event { order, inner, middle, last, masses, tilts, cascades };
+
+        let turns = cube[4].map(|y| (TAU * y).sin_cos());
+        let mut azimuth = [
+            engine.gather(turns.map(|turn| T::constant(turn.1))),
+            engine.gather(turns.map(|turn| T::constant(turn.0))),
+        ];
+        if let Some(index) = self.crossed {
+            // The crossed line's squared mass is linear in the azimuth's cosine, so its peak can be mapped there.
+            let ((mass, width), bits) = (step.pole(index), step.propagator(index).daughters);
+            let (zero, one) = (engine.literal(0.0), engine.literal(1.0));
+            let middle = event.square(bits, &event.momenta([zero, one]));
+            let slope = event.square(bits, &event.momenta([one, zero])) - middle;
+            let (excess, damping) = (engine.splat(mass * mass) - middle, engine.splat(mass * width));
+            // The softening keeps the map smooth where the slope vanishes or the line is very narrow.
+            let inverse = (slope * slope + excess.mul_add(excess, damping * damping).scale(1e-4)).recip();
+            let (centre, width) = (
+                excess * slope * inverse,
+                (damping * damping * inverse + (excess * excess * inverse).scale(1e-4)).offset(1e-5).sqrt(),
             );
-            space
-        } else {
-            let (outer, space) = two_body(distances[1], masses[1], own[3]);
-            (momenta[2], momenta[3]) = (middle[1], outer[1]);
-            for momentum in &mut momenta[..3] {
-                *momentum = momentum.tilted(tilts[1]).boosted(outer[0], masses[1]);
-            }
-            space
-        };
+            let (from, to) = (asinh((-centre).offset(-1.0) / width), asinh((-centre).offset(1.0) / width));
+            let growth = (to - from).mul_add(azimuth[0].scale(0.5).offset(0.5), from).exp();
+            let cosine = (width * (growth - growth.recip())).scale(0.5) + centre;
+            let sine = (-cosine * cosine).offset(1.0).at_least(1e-14).sqrt();
+            weight = weight * (width * (growth + growth.recip()) * (to - from) * azimuth[1].abs() / sine).scale(0.25);
+            azimuth = [cosine, sine * azimuth[1].negative().scale(-2.0).offset(1.0)];
+        }
+        let momenta = event.momenta(azimuth);
         for (daughter, momentum) in order.into_iter().zip(momenta) {
             step.set_momentum(daughter, vector, momentum);
         }
 
         for index in step.step.propagators.range() {
             let (bits, (mass, width)) = (step.propagator(index).daughters, step.pole(index));
-            let (pole, zero) = (engine.splat(mass), engine.literal(0.0));
+            let pole = engine.splat(mass);
             let virtuality = match self.axes.iter().position(|axis| axis.daughters == bits) {
                 Some(line) if self.axes[line].pole == Some(index) => from_poles[line] * (masses[line] + pole),
                 Some(line) => (masses[line] - pole) * (masses[line] + pole),
-                None => {
-                    let mut sum = Momentum { energy: zero, along: zero, across: zero, out: zero };
-                    for (daughter, momentum) in order.into_iter().zip(momenta) {
-                        sum = if bits >> daughter & 1 == 1 { sum.plus(momentum) } else { sum };
-                    }
-                    sum.square() - pole * pole
-                }
+                None => event.square(bits, &momenta) - pole * pole,
             };
             scratch.inverses[index][vector] = Complex::new(virtuality, engine.splat(mass * width)).recip();
         }
