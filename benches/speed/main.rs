@@ -13,7 +13,7 @@ use cascade::prelude::*;
 fn time(mut call: impl FnMut(f64) -> f64) -> f64 {
     let round = |_| {
         let (start, mut calls, mut batch) = (Instant::now(), 0u32, 1);
-        while start.elapsed() < Duration::from_millis(20) {
+        while start.elapsed() < Duration::from_millis(5) {
             for _ in 0..batch {
                 calls += 1;
                 black_box(call(black_box(1.0 + f64::from(calls % 1000) * 1e-8)));
@@ -22,7 +22,12 @@ fn time(mut call: impl FnMut(f64) -> f64) -> f64 {
         }
         start.elapsed().as_nanos() as f64 / f64::from(calls)
     };
-    (0..5).map(round).fold(f64::INFINITY, f64::min)
+    // Many short rounds ride out a busy machine; a slow call gets fewer.
+    let start = Instant::now();
+    (0..40)
+        .take_while(|done| *done < 3 || start.elapsed() < Duration::from_secs(1))
+        .map(round)
+        .fold(f64::INFINITY, f64::min)
 }
 
 fn nudged(mut p: sm::Params, factor: f64) -> sm::Params {

@@ -173,6 +173,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         bail!("all {done} points failed; their rows say why");
     } else if failed > 0 {
         warn(format!("{failed} of {done} points failed; their rows say why"));
+    } else if done == 0 {
+        warn("there was no point to scan");
     }
     let Some(path) = &arguments.plot else { return Ok(()) };
     if done > MAX_PLOTTED {

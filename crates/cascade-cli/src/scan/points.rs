@@ -125,8 +125,7 @@ pub fn file(path: &Path, point: &Point) -> Result<Points> {
     let first_line = head[..start].lines().count() as u64;
 
     let rest = std::io::Cursor::new(head[start..].to_vec()).chain(text);
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).comment(Some(b'#')).from_reader(rest);
+    let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(rest);
     let mut columns = Vec::new();
     for cell in reader.byte_headers()?.iter().map(String::from_utf8_lossy) {
         let name = resolve(&cell);
@@ -147,7 +146,9 @@ pub fn file(path: &Path, point: &Point) -> Result<Points> {
                 .trim_matches(['"', '\u{1a}'])
                 .to_owned()
         };
-        if (0..record.len()).all(|index| cell(index).is_empty()) {
+        // A spreadsheet's `#DIV/0!`, `#NAME?` or `#N/A` is a failed cell, not a comment.
+        let failed_cell = !cell(0).contains(' ') && cell(0).ends_with(['!', '?']) || cell(0) == "#N/A";
+        if cell(0).starts_with('#') && !failed_cell || (0..record.len()).all(|index| cell(index).is_empty()) {
             return None;
         }
         let place = format!("line {}", first_line + record.position().map_or(0, csv::Position::line));

@@ -34,6 +34,7 @@ fn files_of_points_as_people_save_them() {
     assert_eq!(scan(spreadsheet.as_bytes()), clean);
     assert_eq!(scan(&spreadsheet.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()), clean);
     assert!(scan(b"m_t\n170\nabc\n").contains("line 3: m_t is `abc`"));
+    assert!(scan(b"m_t\n170\n# a note\n#DIV/0!\n").contains("1,,,,\"line 4: m_t is `#DIV/0!`"));
 }
 
 #[test]
