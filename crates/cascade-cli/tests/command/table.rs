@@ -15,16 +15,16 @@ fn channel(table: &Value, daughters: &[&str]) -> Option<f64> {
 #[test]
 fn nothing_is_counted_twice() {
     let tables = json(&["table", "t", "Z", "mu-"]);
-    for (table, process, tolerance) in [
-        (&tables[0], "t -> b W+", 0.03),
-        (&tables[1], "let f = l nu q tau+ tau- b b~; Z -> f f", 1e-4),
-        (&tables[2], "mu- -> vm e- ve~", 1e-6),
-    ] {
+    for (table, process, tolerance) in
+        [(&tables[0], "t -> b W+", 0.03), (&tables[1], "let f = l nu q tau+ tau- b b~; Z -> f f", 1e-4)]
+    {
         assert!(
             (number(&table["width"]) / number(&json(&["width", process])["width"]) - 1.0).abs() < tolerance,
             "{table}"
         );
     }
+    let muon = number(&json(&["width", "mu- -> vm e- ve~"])["width"]);
+    assert!((channel(&tables[2], &["e-", "ve~", "vm"]).unwrap() / muon - 1.0).abs() < 1e-6);
     assert!(channel(&tables[0], &["e+", "ve", "b"]).is_none() && channel(&tables[1], &["e-", "e+", "a"]).is_none());
 }
 
