@@ -311,11 +311,18 @@ impl<T: Scalar> Channel<T> {
                 (damping * damping * inverse + (excess * excess * inverse).scale(1e-4)).offset(1e-5).sqrt(),
             );
             let (from, to) = (asinh((-centre).offset(-1.0) / width), asinh((-centre).offset(1.0) / width));
-            let growth = (to - from).mul_add(azimuth[0].scale(0.5).offset(0.5), from).exp();
-            let cosine = (width * (growth - growth.recip())).scale(0.5) + centre;
-            let sine = (-cosine * cosine).offset(1.0).at_least(1e-14).sqrt();
-            weight = weight * (width * (growth + growth.recip()) * (to - from) * azimuth[1].abs() / sine).scale(0.25);
-            azimuth = [cosine, sine * azimuth[1].negative().scale(-2.0).offset(1.0)];
+            let (below, above) = (
+                ((to - from) * azimuth[0].offset(1.0)).scale(0.5),
+                ((to - from) * (-azimuth[0]).offset(1.0)).scale(0.5),
+            );
+            let growth = (from + below).exp();
+            // The sine is √((1 + cos)(1 − cos)), from factors that do not cancel at the ends.
+            let stretch = (chord(from, below) * chord(to, -above)).sqrt();
+            weight = weight * (growth + growth.recip()).scale(0.5) / stretch;
+            azimuth = [
+                (width * (growth - growth.recip())).scale(0.5) + centre,
+                (width * (to - from) * stretch * azimuth[1]).scale(0.5),
+            ];
         }
         let momenta = event.momenta(azimuth);
         for (daughter, momentum) in order.into_iter().zip(momenta) {
@@ -345,4 +352,13 @@ struct Scratch<E: Engine> {
 #[inline(always)]
 fn asinh<R: Arithmetic>(x: R) -> R {
     (x.abs() + (x * x).offset(1.0).sqrt()).ln() * x.negative().scale(-2.0).offset(1.0)
+}
+
+/// (sinh(`start` + `step`) − sinh(`start`)) / `step`.
+#[inline(always)]
+fn chord<R: Arithmetic>(start: R, step: R) -> R {
+    // Below this, sinh(x) / x is 1 to nine digits.
+    let half = step.scale(0.5).abs().at_least(1e-4);
+    let (middle, growth) = ((start + step.scale(0.5)).exp(), half.exp());
+    ((middle + middle.recip()) * (growth - growth.recip()) / half).scale(0.25)
 }
