@@ -1,7 +1,5 @@
 """A small UFO model for the tests, with the quirks of real ones."""
 
-from __future__ import division
-
 from object_library import Parameter
 
 ZERO = Parameter(name="ZERO", nature="internal", type="real", value="0.0", texname="0")
