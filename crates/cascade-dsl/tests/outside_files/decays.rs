@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use cascade_dsl::compile;
-use cascade_runtime::{Decay, Options};
+use cascade_runtime::{Decay, Error};
 
 use crate::{load, point, python, width};
 
@@ -101,7 +101,7 @@ fn gallery_against_textbook_formulas() {
     against_formula("2HDM", &[("MB", 0.0)], "t -> b w+", &top.replace("abs(CKM33)**2", "1"), 1e-12);
     let pion = "(Gf * F1 * cmath.cos(cabi))**2 * MTA**3 / (16 * cmath.pi) * (1 - Mpic**2 / MTA**2)**2";
     against_formula("taudecay_UFO", &[], "ta- -> vt pi-", pion, 1e-12);
-    against_formula("heft", &[], "H -> g g", "GH**2 * MH**3 / (8 * cmath.pi)", 1e-12);
+    against_formula("heft", &[], "H -> G G", "GH**2 * MH**3 / (8 * cmath.pi)", 1e-12);
 }
 
 #[test]
@@ -121,7 +121,11 @@ fn gallery_four_fermion_operators_equal_their_mediators() {
     let point = point(&model, &[("MA", 100.0), ("MB", 5.0)]);
     for step in ["FA -> FB FC FD~", "FA -> FB FB FB~"] {
         // The operators come with the opposite sign, so all that is left is of relative order (m / M)⁴.
-        let rest = crate::process(step, &model).width_with(&point, &Options::default().tolerance(0.1)).unwrap().value;
+        // That is too little to have many digits, so the bound takes the best value with its error.
+        let rest = match crate::process(step, &model).width(&point) {
+            Ok(rest) | Err(Error::NotConverged { best: rest, .. }) => rest.value + rest.error,
+            Err(error) => panic!("{error}"),
+        };
         assert!(rest < 1e-9 * width(&format!("{step} without V phi"), &model, &point), "{step}");
     }
 }
