@@ -56,7 +56,7 @@ pub(crate) fn width(
     options: &Options,
 ) -> Result<Width, Error> {
     let mut inputs = Numbers::<f64>::new();
-    inputs.extend(plan.inputs.iter().map(|used| params.read(used.index)));
+    plan.inputs.iter().for_each(|used| inputs.push(params.read(used.index)));
     dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, &inputs, options)).map(|(width, _)| width)
 }
 
@@ -97,9 +97,10 @@ fn run<E: Backend>(
 ) -> Result<(Width, E::Scalar), Error> {
     let tolerance = options.tolerance_or(plan.default_tolerance())?;
     let mut constants = Numbers::<E::Scalar>::new();
-    constants.resize(plan.constants, Scalar::constant(0.0));
+    (0..plan.constants).for_each(|_| constants.push(Scalar::constant(0.0)));
     process.prepare(inputs, &mut constants);
-    if !inputs.iter().chain(&constants).all(|number| number.value().is_finite()) {
+    let finite = |numbers: &[E::Scalar]| numbers.iter().fold(true, |all, number| all & number.value().is_finite());
+    if !(finite(inputs) && finite(&constants)) {
         return Err(blame(plan, inputs, &constants));
     }
     let job = Job { engine, plan, constants: &constants, kernels: &|index, call| process.kernel(index, call) };

@@ -1,21 +1,33 @@
 //! The integrals at one vertex: none, one or two, as it has off-shell daughters.
 
 use super::Solver;
-use super::outer::Outer;
-use super::singularities::Features;
 use crate::kernel::{Call, Column, VECTORS, column, fixed};
-use crate::number::{Arithmetic, Engine, LANES, Position, Scalar};
+use crate::number::{Arithmetic, Engine, Position, Scalar, Simd};
 use crate::plan::{BranchKind, Components, Limit, MAX_COMPONENTS, Vertex};
 use crate::quadrature::{self, Errors, Feature, Goal, Integral, Integrand, Kind, Panel, Range};
 
 pub(super) type Workspace<E> = [Column<E>; column::COUNT];
 
-fn workspace<E: Engine>(engine: E) -> Workspace<E> {
+#[inline(always)]
+pub(super) fn workspace<E: Engine>(engine: E) -> Workspace<E> {
     [[engine.literal(0.0); VECTORS]; column::COUNT]
 }
 
-/// The share of a double integral's tolerance that goes to the inner one.
-const INNER_SHARE: f64 = 0.4;
+/// The squared denominator of a line.
+#[derive(Clone, Copy)]
+pub(super) struct Denominator<R> {
+    pole: R,
+    damping: R,
+}
+
+impl<R: Arithmetic> Denominator<R> {
+    /// A node's weight, with the denominator and with the mass that ds brings.
+    #[inline(always)]
+    pub fn weigh(self, weight: R, mass: R, from_pole: R) -> R {
+        let virtuality = from_pole * (mass + self.pole);
+        weight * mass / virtuality.mul_add(virtuality, self.damping)
+    }
+}
 
 impl<E: Engine> Solver<'_, E> {
     #[inline(always)]
@@ -27,18 +39,24 @@ impl<E: Engine> Solver<'_, E> {
     }
 
     /// The form factors of `line` at `mass`, from all its open channels.
-    pub(super) fn integrate_line(&self, line: usize, mass: Position<E::Scalar>, goal: Goal) -> Integral<E::Scalar> {
+    pub(super) fn integrate_line(
+        &self,
+        line: usize,
+        mass: Position<E::Scalar>,
+        goal: Goal,
+        columns: &mut Workspace<E>,
+    ) -> Integral<E::Scalar> {
         let mut sum = Integral::zero();
         for (branch, _) in self.open(line, mass) {
             if let BranchKind::Vertex(vertex) = self.job.plan.branches[branch].kind {
-                let part = self.vertex(line, branch, vertex, mass, goal);
-                sum.add(&part, self.branches[branch].factor, self.job.plan.lines[line].components);
+                sum.add(&self.vertex(line, branch, vertex, mass, goal, columns).times(self.branches[branch].factor));
             }
         }
         sum
     }
 
     /// What one open channel adds to the form factors of `line` at `mass`, before the channel's factor.
+    #[inline(never)]
     pub(super) fn vertex(
         &self,
         line: usize,
@@ -46,11 +64,27 @@ impl<E: Engine> Solver<'_, E> {
         vertex: Vertex,
         mass: Position<E::Scalar>,
         goal: Goal,
+        columns: &mut Workspace<E>,
+    ) -> Integral<E::Scalar> {
+        self.job.engine.vectorize(
+            #[inline(always)]
+            || self.integrate_vertex(line, branch, vertex, mass, goal, columns),
+        )
+    }
+
+    #[inline(always)]
+    fn integrate_vertex(
+        &self,
+        line: usize,
+        branch: usize,
+        vertex: Vertex,
+        mass: Position<E::Scalar>,
+        goal: Goal,
+        columns: &mut Workspace<E>,
     ) -> Integral<E::Scalar> {
         let (plan, engine) = (self.job.plan, self.job.engine);
         let daughters = plan.daughters_of(&plan.branches[branch]);
         let mut fixed = [engine.literal(0.0); fixed::COUNT];
-        let mut columns = workspace(self.job.engine);
         let first_mass = self.constant(daughters[0].mass);
 
         let Some(second) = self.off_shell(&daughters[1]) else {
@@ -58,7 +92,8 @@ impl<E: Engine> Solver<'_, E> {
             fixed[fixed::GAP] =
                 engine.splat(mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass))));
             fixed[fixed::FACTOR] = engine.splat(Scalar::constant(1.0));
-            self.call(vertex.kernel, &fixed, &mut columns, 1);
+            columns[column::OFFSET..column::TERM].iter_mut().for_each(|column| column[0] = engine.literal(0.0));
+            self.call(vertex.kernel, &fixed, columns, 1);
             return Integral {
                 values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]),
                 ..Integral::zero()
@@ -67,56 +102,17 @@ impl<E: Engine> Solver<'_, E> {
 
         fixed[fixed::PARENT] = engine.splat(mass.get());
         let components = plan.lines[line].components;
-        let mut inner = Inner {
-            solver: self,
-            line: second,
-            kernel: vertex.kernel,
-            components,
-            fixed,
-            ceiling: mass,
-            columns: &mut columns,
-        };
+        let mut inner =
+            Inner { solver: self, line: second, kernel: vertex.kernel, components, fixed, ceiling: mass, columns };
         let Some(first) = self.off_shell(&daughters[0]) else {
             return inner.beside(mass, Position::at(first_mass), None, goal);
         };
-        let Some(second_floor) = self.lines[second].floor else { return Integral::zero() };
-
-        // The outer integrand also feels the inner line, through the inner integral's moving limit.
-        let mut features: Features<E::Scalar> =
-            self.features_of(second).iter().rev().map(|feature| feature.mirrored(mass)).collect();
-        features.extend(self.features_of(first).iter().copied());
-        let mut ceiling = Feature::new(Kind::Fall, mass.minus(second_floor), second_floor.get().value());
-        if vertex.symmetric {
-            ceiling = Feature::new(Kind::Fall, mass.halved(), f64::INFINITY);
-        } else if let Limit::Window(_, high) | Limit::Pinned(high) = plan.lines[second].limit {
-            ceiling.size = f64::INFINITY;
-            features.extend(high.is_finite().then(|| Feature { at: mass.shifted(Scalar::constant(-high)), ..ceiling }));
-        }
-        quadrature::sort(&mut features);
-
-        let mut outer = Outer {
-            inner,
-            line: first,
-            mass,
-            symmetric: vertex.symmetric,
-            goal: Goal::relative(0.7 * INNER_SHARE * goal.tolerance),
-            seen: 0.0,
-            last: 0.0,
-            columns: &mut workspace(self.job.engine),
-        };
-        self.over_mass(
-            first,
-            None,
-            ceiling,
-            &features,
-            Goal::relative((1.0 - INNER_SHARE) * goal.tolerance),
-            &mut outer,
-        )
+        self.double_integral(first, inner, vertex.symmetric, mass, goal)
     }
 
     /// Integrates over the masses that `line` may take, above `from` if that is given.
     #[inline(always)]
-    fn over_mass(
+    pub(super) fn over_mass(
         &self,
         line: usize,
         from: Option<Position<E::Scalar>>,
@@ -135,24 +131,26 @@ impl<E: Engine> Solver<'_, E> {
         quadrature::integrate(self.job.engine, &range, goal, integrand)
     }
 
+    #[inline(always)]
+    pub(super) fn denominator(&self, line: usize) -> Denominator<E::Lanes> {
+        let (engine, pole) = (self.job.engine, self.pole(line).get());
+        let damping = pole * self.constant(self.job.plan.lines[line].width);
+        Denominator { pole: engine.splat(pole), damping: engine.splat(damping * damping) }
+    }
+
     /// Fills in a panel's offsets, its weights with the propagator of `line`, and that line's form factors.
     #[inline(always)]
     pub(super) fn populate(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
         let (engine, state) = (self.job.engine, &self.lines[line]);
-        let (pole, nodes) = (self.pole(line), panel.nodes(engine));
-        let damping = pole.get() * self.constant(self.job.plan.lines[line].width);
-        let (anchor, from_pole) = (engine.splat(panel.anchor.get()), engine.splat(panel.anchor.since(pole)));
-        let (pole, damping) = (engine.splat(pole.get()), engine.splat(damping * damping));
+        let (denominator, nodes) = (self.denominator(line), panel.nodes(engine));
+        let (anchor, from_pole) = (engine.splat(panel.anchor.get()), engine.splat(panel.anchor.since(self.pole(line))));
         let [offsets, weights, ..] = &mut *columns;
         for (vector, (own, weighted)) in offsets.iter_mut().zip(weights).enumerate().take(panel.vectors) {
             let (offset, weight) = nodes.get(vector);
-            let mass = anchor + offset;
-            let virtuality = (from_pole + offset) * (mass + pole);
-            *own = offset;
-            *weighted = weight * mass / virtuality.mul_add(virtuality, damping);
+            (*own, *weighted) = (offset, denominator.weigh(weight, anchor + offset, from_pole + offset));
         }
         if state.leaf {
-            self.leaf_form_factors(line, panel, columns);
+            self.leaf_form_factors(line, panel.anchor, engine.literal(0.0), columns, panel.vectors);
         } else if let Some(table) = state.table {
             self.tables[table].look_up(engine, panel, columns);
         } else {
@@ -160,24 +158,34 @@ impl<E: Engine> Solver<'_, E> {
         }
     }
 
+    /// The form factors of a line with on-shell daughters, at `anchor` + `shift` + the offsets.
     #[inline(always)]
-    fn leaf_form_factors(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
+    pub(super) fn leaf_form_factors(
+        &self,
+        line: usize,
+        anchor: Position<E::Scalar>,
+        shift: E::Lanes,
+        columns: &mut Workspace<E>,
+        vectors: usize,
+    ) {
         let (engine, plan) = (self.job.engine, self.job.plan);
         for form in &mut columns[column::FORM..][..plan.lines[line].components.count()] {
             *form = [engine.literal(0.0); VECTORS];
         }
         let offsets = &columns[column::OFFSET];
-        let highest = E::scatter(offsets[0])[0].value().max(E::scatter(offsets[panel.vectors - 1])[LANES - 1].value());
+        let [a, b, c, d] =
+            E::Simd::unload(E::plain(offsets[0]).larger(E::plain(offsets[vectors - 1])) + E::plain(shift));
+        let (highest, mass) = (a.larger(b).larger(c.larger(d)), engine.splat(anchor.get()) + shift);
         for branch in plan.lines[line].branches.range() {
             let state = &self.branches[branch];
             if let (Some(threshold), BranchKind::Vertex(vertex)) = (state.threshold, plan.branches[branch].kind) {
-                let gap = panel.anchor.since(threshold);
+                let gap = anchor.since(threshold);
                 if gap.value() + highest > 0.0 {
                     self.call(
                         vertex.kernel,
-                        &[engine.splat(panel.anchor.get()), engine.splat(gap), engine.splat(state.factor)],
+                        &[mass, engine.splat(gap) + shift, engine.splat(state.factor)],
                         columns,
-                        panel.vectors,
+                        vectors,
                     );
                 }
             }
@@ -186,19 +194,43 @@ impl<E: Engine> Solver<'_, E> {
 
     #[inline(never)]
     fn nested_form_factors(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
-        let components = self.job.plan.lines[line].components;
+        let (components, goal) = (self.job.plan.lines[line].components, Goal::relative(self.share));
+        let mut below = workspace(self.job.engine);
         for (vector, offsets) in columns[column::OFFSET].into_iter().enumerate().take(panel.vectors) {
-            let offsets = E::scatter(offsets);
-            let integrals = offsets
-                .map(|offset| self.integrate_line(line, panel.anchor.shifted(offset), Goal::relative(self.share)));
-            for integral in &integrals {
-                self.nested_error.set(self.nested_error.get().max(integral.relative_error(components)));
-            }
+            let integrals = E::scatter(offsets)
+                .map(|offset| self.integrate_line(line, panel.anchor.shifted(offset), goal, &mut below));
+            let doubts = integrals.map(|integral| Scalar::constant(integral.relative_error(components)));
+            columns[column::DOUBT][vector] = self.job.engine.gather(doubts);
             for k in 0..components.count() {
                 columns[column::FORM + k][vector] =
                     self.job.engine.gather(integrals.map(|integral| integral.values[k]));
             }
         }
+    }
+
+    /// What the errors of the form factors of `line` add to those of the terms.
+    #[inline(always)]
+    pub(super) fn inherited(
+        &self,
+        line: usize,
+        components: Components,
+        columns: &Workspace<E>,
+        vectors: usize,
+    ) -> Errors {
+        let mut errors = Errors::default();
+        if self.lines[line].leaf {
+            return errors;
+        }
+        for (error, terms) in errors.iter_mut().zip(&columns[column::TERM..]).take(components.positive.into()) {
+            let mut sum = self.job.engine.simd().splat(0.0);
+            for (term, doubt) in terms.iter().zip(&columns[column::DOUBT]).take(vectors) {
+                sum = E::plain(*term).abs().mul_add(E::plain(*doubt), sum);
+            }
+            *error = E::Simd::total(sum);
+        }
+        let mean = errors[0].sqrt() * errors[1].sqrt();
+        errors[components.positive.into()..components.count()].fill(mean);
+        errors
     }
 
     /// The form factors of `line` at one mass.
@@ -249,6 +281,6 @@ impl<E: Engine> Integrand<E> for Inner<'_, E> {
         self.fixed[fixed::ANCHOR] = self.solver.job.engine.splat(panel.anchor.get());
         self.fixed[fixed::GAP] = self.solver.job.engine.splat(self.ceiling.since(panel.anchor));
         self.solver.call(self.kernel, &self.fixed, self.columns, panel.vectors);
-        (&self.columns[column::TERM..], Errors::default())
+        (&self.columns[column::TERM..], self.solver.inherited(self.line, self.components, self.columns, panel.vectors))
     }
 }

@@ -10,16 +10,14 @@ mod steps;
 mod survey;
 mod table;
 
-use std::cell::Cell;
-
 use smallvec::SmallVec;
 
 use crate::Error;
 use crate::kernel::Call;
 use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::options::DEFAULT_TOLERANCE;
-use crate::plan::{BranchKind, Plan, Run};
-use crate::quadrature::{Feature, Goal};
+use crate::plan::{BranchKind, Limit, Plan, Run};
+use crate::quadrature::{Feature, Goal, LOOSEST};
 use table::Table;
 
 /// A process at one parameter point.
@@ -54,8 +52,25 @@ struct LineState<T> {
     features: Run,
     /// For an on-shell line, its branching ratio; for a squared diagram, its width.
     ratio: T,
-    /// The relative error of its form factors or its branching ratio.
+    /// The relative error of its branching ratio, or the one that branching ratios below it cause.
     error: f64,
+}
+
+impl<T: Scalar> LineState<T> {
+    fn closed() -> Self {
+        let (features, ratio) = (Run::default(), T::constant(0.0));
+        LineState {
+            floor: None,
+            top: None,
+            stages: 0,
+            busy: false,
+            leaf: true,
+            table: None,
+            features,
+            ratio,
+            error: 0.0,
+        }
+    }
 }
 
 /// What is known of a channel at this parameter point.
@@ -70,64 +85,95 @@ struct BranchState<T> {
 /// The state of one evaluation. Small processes keep all of it on the stack.
 pub(crate) struct Solver<'a, E: Engine> {
     job: &'a Job<'a, E>,
-    lines: SmallVec<[LineState<E::Scalar>; 16]>,
-    branches: SmallVec<[BranchState<E::Scalar>; 48]>,
-    features: SmallVec<[Feature<E::Scalar>; 48]>,
+    lines: &'a mut [LineState<E::Scalar>],
+    branches: &'a mut [BranchState<E::Scalar>],
+    features: &'a mut SmallVec<[Feature<E::Scalar>; 48]>,
     tables: Vec<Table<E::Scalar>>,
     /// The relative error allowed to each stage.
     share: f64,
     /// The relative error allowed to the result.
     tolerance: f64,
-    /// The worst relative error among form factors that were integrated on demand.
-    nested_error: Cell<f64>,
+    /// Whether tables may spare the masses that seem unimportant.
+    guessing: bool,
 }
 
 /// The estimates hold for most integrands. Widened by this much, within the tolerance, they hold for nearly all.
 const MARGIN: f64 = 10.0;
+
+const RETRIES: usize = 5;
 
 /// Asking a stage for less only makes it chase rounding noise.
 const FINEST_SHARE: f64 = 2e-14;
 
 /// The width, with an error above the tolerance if that could not be reached.
 pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
-    // The error estimates are calibrated for answers that already have a few digits.
-    let mut aim = tolerance.min(1e-3);
-    let mut width = attempt(job, aim, tolerance)?;
+    let (mut aim, plan) = (tolerance.min(LOOSEST), job.plan);
+    // A table's guess at where it matters knows nothing of windows.
+    let mut guessing = plan.lines.iter().all(|line| line.limit == Limit::Free);
+    let mut width = attempt(job, aim, tolerance, &mut guessing)?;
     let room = |width: &Estimate<E::Scalar>| 0.95 * tolerance * width.value.value().abs();
-    // Parts that cancel each other need more digits than their sum. A lattice sees to that itself.
-    for _ in 0..if job.plan.default_tolerance() == DEFAULT_TOLERANCE { 4 } else { 0 } {
-        if width.error <= room(&width) || width.error.is_nan() || aim < FINEST_SHARE {
+    // Parts that cancel each other need more digits than their sum, and a guess can be wrong.
+    let mut latest = width;
+    for retry in 0..RETRIES {
+        let exhausted = aim < FINEST_SHARE && !guessing;
+        let has_lattice = || plan.default_tolerance() != DEFAULT_TOLERANCE;
+        if width.error <= room(&width) || width.error.is_nan() || exhausted || has_lattice() {
             break;
         }
-        aim *= (0.3 * room(&width) / width.error).max(1e-4);
-        let finer = attempt(job, aim, tolerance)?;
-        width = if finer.error < width.error { finer } else { break };
+        let shortfall = 0.3 * room(&latest) / latest.error;
+        if guessing && (retry > 0 || shortfall < 1e-3) {
+            guessing = false;
+        } else {
+            aim *= shortfall.max(1e-4);
+        }
+        latest = attempt(job, aim, tolerance, &mut guessing)?;
+        width = if latest.error < width.error { latest } else { width };
     }
     Ok(Estimate { error: width.error.max((MARGIN * width.error).min(room(&width))), ..width })
 }
 
-fn attempt<E: Engine>(job: &Job<'_, E>, aim: f64, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
+/// Clears `guessing` if there was no table to guess for.
+fn attempt<E: Engine>(
+    job: &Job<'_, E>,
+    aim: f64,
+    tolerance: f64,
+    guessing: &mut bool,
+) -> Result<Estimate<E::Scalar>, Error> {
+    // The solver only borrows these, because moving them would copy kilobytes.
+    let mut lines = SmallVec::<[_; 16]>::new();
+    let mut branches = SmallVec::<[_; 48]>::new();
+    let mut features = SmallVec::new();
+    job.plan.lines.iter().for_each(|_| lines.push(LineState::closed()));
+    for branch in job.plan.branches.iter() {
+        branches.push(BranchState { threshold: None, factor: Scalar::constant(branch.weight) });
+    }
     let mut solver = Solver {
         job,
-        lines: SmallVec::new(),
-        branches: SmallVec::new(),
-        features: SmallVec::new(),
+        lines: &mut lines,
+        branches: &mut branches,
+        features: &mut features,
         tables: Vec::new(),
         share: 0.0,
         tolerance,
-        nested_error: Cell::new(0.0),
+        guessing: *guessing,
     };
     solver.survey()?;
-    let stages = solver.lines.last().map_or(1, |parent| parent.stages.max(1));
     // Beside a lattice the other integrals are free, and its squares must outlast the interference's cancellations.
     let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
-    solver.share = (portion * aim / f64::from(stages)).max(FINEST_SHARE);
-    solver.climb()
+    solver.share = (portion * aim / f64::from(solver.stages())).max(FINEST_SHARE);
+    let width = solver.climb();
+    *guessing &= !solver.tables.is_empty();
+    width
 }
 
 impl<E: Engine> Solver<'_, E> {
     fn constant(&self, index: usize) -> E::Scalar {
         self.job.constants[index]
+    }
+
+    /// The approximations that share the tolerance.
+    fn stages(&self) -> u32 {
+        self.lines.last().map_or(1, |parent| parent.stages.max(1))
     }
 
     /// The channels of a line that are open at `mass`, with their thresholds.
@@ -142,13 +188,16 @@ impl<E: Engine> Solver<'_, E> {
         let plan = self.job.plan;
         let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
         for (index, line) in plan.lines.iter().enumerate() {
+            if let Some(top) = self.lines[index].top.filter(|_| line.off_shell) {
+                self.find_features(index, top);
+            }
+        }
+        for (index, line) in plan.lines.iter().enumerate() {
             let Some(top) = self.lines[index].top else { continue };
             self.weigh_branches(index);
             if line.off_shell {
-                self.find_features(index, top);
                 if self.lines[index].busy && !self.lines[index].leaf {
                     let table = Table::build(self, index, top);
-                    self.lines[index].error += table.error;
                     self.lines[index].table = Some(self.tables.len());
                     self.tables.push(table);
                 }
@@ -157,7 +206,10 @@ impl<E: Engine> Solver<'_, E> {
                 }
                 continue;
             }
-            let partial = self.on_shell_width(index, top);
+            let partial = self.job.engine.vectorize(
+                #[inline(always)]
+                || self.on_shell_width(index, top),
+            );
             if index + 1 == plan.lines.len() {
                 width = partial;
             } else {
@@ -184,20 +236,22 @@ impl<E: Engine> Solver<'_, E> {
         }
     }
 
+    #[inline(always)]
     fn on_shell_width(&self, line: usize, mass: Position<E::Scalar>) -> Estimate<E::Scalar> {
         let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
+        let mut columns = integrands::workspace(self.job.engine);
         for (branch, _) in self.open(line, mass) {
             let part = match &self.job.plan.branches[branch].kind {
                 BranchKind::Step(step) => self.step(step, &self.job.plan.branches[branch], mass.get()),
                 BranchKind::Vertex(vertex) => {
-                    let integral = self.vertex(line, branch, *vertex, mass, Goal::relative(self.share));
+                    let integral = self.vertex(line, branch, *vertex, mass, Goal::relative(self.share), &mut columns);
                     Estimate { value: integral.values[0], error: integral.errors[0] }
                 }
             };
             width.value = part.value.mul_add(self.branches[branch].factor, width.value);
             width.error += part.error * self.branches[branch].factor.value().abs();
         }
-        width.error += (self.lines[line].error + self.nested_error.take()) * width.value.value().abs();
+        width.error += self.lines[line].error * width.value.value().abs();
         width
     }
 }

@@ -1,122 +1,211 @@
 //! The outer one of two integrals at a vertex.
 
-use super::integrands::{Inner, Workspace};
+use super::Solver;
+use super::integrands::{Inner, Workspace, workspace};
+use super::singularities::Features;
 use crate::kernel::{Column, VECTORS, column, fixed};
-use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
-use crate::plan::{BranchKind, Components, Limit, MAX_COMPONENTS};
-use crate::quadrature::{Bundle, Errors, Goal, Integrand, Kind, Panel};
+use crate::number::{Arithmetic, Engine, LANES, Plain, Position, Scalar, Simd};
+use crate::plan::{Components, Limit, MAX_COMPONENTS};
+use crate::quadrature::{self, Bundle, Errors, Feature, Goal, Integral, Integrand, Kind, LOOSEST, Panel};
 
-/// Each inner integral may also err by the tolerance times the running total, over this many nodes.
-const OUTER_NODES: f64 = 100.0;
+/// The share of a double integral's tolerance that goes to the inner one.
+const INNER_SHARE: f64 = 0.6;
+/// The share of that which the inner integrals may spend in proportion to their values. They divide the rest evenly, as
+/// if there were `OUTER_NODES` of them.
+const PROPORTIONAL: f64 = 0.6;
+const OUTER_NODES: f64 = 50.0;
 /// A bundle's masses are plain doubles, which is enough down to this tolerance.
 const FINEST_BUNDLE: f64 = 5e-10;
 
-/// The integrand over the mass of a vertex's first daughter, when both are off shell.
-pub(super) struct Outer<'a, E: Engine> {
-    pub inner: Inner<'a, E>,
-    pub line: usize,
-    pub mass: Position<E::Scalar>,
-    /// Whether to take only the half where this daughter is the lighter one, twice.
-    pub symmetric: bool,
-    pub goal: Goal,
-    /// The sum of the terms so far, and the last inner integral: they tell how much the next one matters.
-    pub seen: f64,
-    pub last: f64,
-    pub columns: &'a mut Workspace<E>,
+impl<E: Engine> Solver<'_, E> {
+    /// Integrates `inner` over the mass of `line` as well, for a parent of `mass`.
+    #[inline(never)]
+    pub(super) fn double_integral(
+        &self,
+        line: usize,
+        inner: Inner<'_, E>,
+        symmetric: bool,
+        mass: Position<E::Scalar>,
+        goal: Goal,
+    ) -> Integral<E::Scalar> {
+        let (second, plan) = (inner.line, self.job.plan);
+        let Some(second_floor) = self.lines[second].floor else { return Integral::zero() };
+
+        // The outer integrand also feels the inner line, through the inner integral's moving limit.
+        let mut features = Features::new();
+        self.features_of(second).iter().rev().for_each(|feature| features.push(feature.mirrored(mass)));
+        features.extend_from_slice(self.features_of(line));
+        let mut ceiling = Feature::new(Kind::Fall, mass.minus(second_floor), second_floor.get().value());
+        if symmetric {
+            ceiling = Feature::new(Kind::Fall, mass.halved(), f64::INFINITY);
+        } else if let Limit::Window(_, high) | Limit::Pinned(high) = plan.lines[second].limit {
+            ceiling.size = f64::INFINITY;
+            features.extend(high.is_finite().then(|| Feature { at: mass.shifted(Scalar::constant(-high)), ..ceiling }));
+        }
+        quadrature::sort(&mut features);
+
+        let bundles = self.lines[second].leaf
+            && plan.lines[second].limit == Limit::Free
+            && inner.components.count() == 1
+            && goal.tolerance > FINEST_BUNDLE;
+        let own_goal = Goal::relative((1.0 - INNER_SHARE) * goal.tolerance);
+        let goal = Goal::relative(PROPORTIONAL * INNER_SHARE * goal.tolerance);
+        self.job.engine.vectorize(
+            #[inline(always)]
+            || {
+                let columns = &mut workspace(self.job.engine);
+                let mut outer = Outer { inner, line, mass, symmetric, bundles, goal, seen: 0.0, last: 0.0, columns };
+                self.over_mass(line, None, ceiling, &features, own_goal, &mut outer)
+            },
+        )
+    }
 }
 
-impl<E: Engine> Outer<'_, E> {
+/// The integrand over the mass of a vertex's first daughter, when both are off shell.
+struct Outer<'a, 'b, E: Engine> {
+    inner: Inner<'a, E>,
+    line: usize,
+    mass: Position<E::Scalar>,
+    /// Whether to take only the half where this daughter is the lighter one, twice.
+    symmetric: bool,
+    /// Whether the inner integrals can be taken four at a time.
+    bundles: bool,
+    goal: Goal,
+    /// The sum of the terms so far, and the last inner integral: they tell how much the next one matters.
+    seen: f64,
+    last: f64,
+    columns: &'b mut Workspace<E>,
+}
+
+impl<E: Engine> Outer<'_, '_, E> {
+    /// What each inner integral may count as part of its own term, when it judges its error.
+    #[inline(always)]
+    fn allowance(&self) -> f64 {
+        self.seen * ((1.0 - PROPORTIONAL) / (PROPORTIONAL * OUTER_NODES))
+    }
+
     /// The goal of an inner integral that has this weight.
     #[inline(always)]
     fn goal(&self, weight: f64) -> Goal {
         if self.inner.components.count() > 1 || !(self.last > 0.0 && weight > 0.0) {
             return self.goal;
         }
-        let floor = self.seen / (OUTER_NODES * weight);
-        Goal { floor, aim: (self.goal.aim * (1.0 + floor / self.last)).min(1e-3), ..self.goal }
+        let floor = self.allowance() / weight;
+        Goal { floor, aim: (self.goal.aim * (1.0 + floor / self.last)).min(LOOSEST), ..self.goal }
     }
 
-    /// The inner integrals of one vector of nodes and their errors, if one panel each is enough.
+    /// The inner integrals of one vector of nodes and their weighted error, if one panel each is enough.
     #[inline(always)]
     fn bundled(
         &mut self,
         anchor: Position<E::Scalar>,
         offsets: E::Lanes,
-        weights: [f64; LANES],
-    ) -> Option<(E::Lanes, [f64; LANES])> {
-        let (solver, index) = (self.inner.solver, self.inner.line);
-        let (engine, line, state) = (solver.job.engine, &solver.job.plan.lines[index], &solver.lines[index]);
-        if !state.leaf
-            || line.limit != Limit::Free
-            || self.inner.components.count() > 1
-            || self.goal.tolerance < FINEST_BUNDLE
-        {
-            return None;
-        }
-        let (pole, ceiling, features) = (solver.pole(index), self.mass.minus(anchor), solver.features_of(index));
+        weights: Plain<E>,
+    ) -> Option<(E::Lanes, f64)> {
+        let (solver, line) = (self.inner.solver, self.inner.line);
+        let (engine, features) = (solver.job.engine, solver.features_of(line));
+        let (pole, ceiling) = (solver.pole(line), self.mass.minus(anchor));
         let (own, beyond_peak) = (engine.splat(anchor.get()) + offsets, engine.splat(ceiling.since(pole)) - offsets);
-        let (floor, steps) = if self.symmetric { (anchor, 2.0) } else { (state.floor?, 1.0) };
+        let (floor, steps) = if self.symmetric { (anchor, 2.0) } else { (solver.lines[line].floor?, 1.0) };
         let length = engine.splat(ceiling.since(floor)) - offsets.scale(steps);
+        let lowest = E::plain(engine.splat(floor.get()) + offsets.scale(steps - 1.0));
 
-        // Thresholds get no panel here, so their effect counts as error: quadratic, and fading above them.
+        let gain = if self.last > 0.0 { self.allowance() / self.last } else { 0.0 };
+        let aims = -weights
+            .at_least(f64::MIN_POSITIVE)
+            .recip()
+            .scale(gain)
+            .offset(1.0)
+            .scale(-self.goal.aim)
+            .at_least(-LOOSEST);
         let half_width = features.iter().find(|feature| feature.kind == Kind::Peak)?.size;
-        let mut neglected = [0.0; LANES];
-        for edge in features.iter().filter(|edge| edge.kind != Kind::Peak && edge.size > 0.0) {
-            let from = E::plain(engine.splat(floor.get()) + offsets.scale(steps - 1.0));
-            let scale = E::plain(length).recip().at_least(1.0 / pole.above(edge.at).abs()).scale(edge.size);
-            let fading = from.scale(1.0 / edge.size).at_least(1.0).recip() * scale;
-            for (sum, effect) in neglected.iter_mut().zip(E::Simd::unload(fading * fading)) {
-                *sum += 10.0 * effect;
-            }
-        }
-        let goals = weights.map(|weight| self.goal(weight));
-        if !(0..LANES).all(|lane| neglected[lane] < 0.7 * goals[lane].aim) {
-            return None;
-        }
-        let aim = goals.iter().fold(1.0, |least: f64, goal| least.min(goal.aim));
-        let mut bundle = Bundle::new(engine, length, beyond_peak, half_width, aim)?;
+        let mut bundle = Bundle::new(engine, length, beyond_peak, half_width, E::Simd::unload(aims))?;
 
         // The kernels' running mass is the upper end less t².
-        let (top, zero) = (engine.splat(ceiling.get()) - offsets, engine.literal(0.0));
-        let damping = pole.get() * solver.constant(line.width);
-        let (pole, damping) = (engine.splat(pole.get()), engine.splat(damping * damping));
-        (self.inner.fixed[fixed::ANCHOR], self.inner.fixed[fixed::GAP], self.inner.fixed[fixed::OUTER_MASS]) =
-            (top, zero, own);
-        for start in (0..bundle.nodes).step_by(VECTORS) {
-            let (count, [offset, weight, forms @ ..]) = (VECTORS.min(bundle.nodes - start), &mut *self.inner.columns);
-            for (node, (offset, weight)) in (start..start + count).zip(offset.iter_mut().zip(weight)) {
-                let (gap, from_peak, own_weight) = bundle.node(node);
-                let virtuality = from_peak * (top - gap + pole);
-                (*offset, *weight) = (-gap, own_weight * (top - gap) / virtuality.mul_add(virtuality, damping));
+        let (top, denominator) = (engine.splat(ceiling.get()) - offsets, solver.denominator(line));
+        let fixed = &mut self.inner.fixed;
+        (fixed[fixed::ANCHOR], fixed[fixed::GAP], fixed[fixed::OUTER_MASS]) = (top, engine.literal(0.0), own);
+        loop {
+            let mut pass = bundle.start();
+            // Thresholds get no panel here, so their effect counts as error. It is quadratic, and fades as the nodes
+            // become dense beside the distance to them.
+            let mut neglected = engine.simd().splat(0.0);
+            for edge in features.iter().filter(|edge| edge.kind != Kind::Peak && edge.size > 0.0) {
+                let ratio = E::plain(length).recip().at_least(1.0 / pole.above(edge.at).abs()).scale(edge.size);
+                let distance = lowest.offset(-edge.at.get().value()).at_least(0.0);
+                let root = (distance / pass.last_step().at_least(f64::MIN_POSITIVE)).sqrt();
+                let fading = (root * root.scale(0.5).offset(1.0)).offset(1.0)
+                    * lowest.scale(1.0 / edge.size).at_least(1.0).sqrt().sqrt();
+                let effect = ratio / (fading * fading);
+                neglected = effect.mul_add(effect.scale(10.0), neglected);
             }
-            forms[..line.components.count()].fill([zero; VECTORS]);
-            for branch in line.branches.range() {
-                let state = &solver.branches[branch];
-                if let (Some(threshold), BranchKind::Vertex(vertex)) =
-                    (state.threshold, solver.job.plan.branches[branch].kind)
-                {
-                    let gap = engine.splat(ceiling.since(threshold)) - offsets;
-                    solver.call(vertex.kernel, &[top, gap, engine.splat(state.factor)], self.inner.columns, count);
+            let hopeless = E::Simd::total((aims.scale(5.0) - neglected).negative()) > 0.0;
+            if hopeless {
+                return None;
+            }
+
+            for first in (0..bundle.rows).step_by(VECTORS / LANES) {
+                let (rows, [own_offsets, own_weights, ..]) =
+                    (first..bundle.rows.min(first + VECTORS / LANES), &mut *self.inner.columns);
+                let slots =
+                    own_offsets.as_chunks_mut::<LANES>().0.iter_mut().zip(own_weights.as_chunks_mut::<LANES>().0);
+                for (row, (offsets, weights)) in rows.clone().zip(slots) {
+                    for place in 0..LANES {
+                        let node = pass.node(row, place);
+                        offsets[place] = -node.below_end;
+                        weights[place] = denominator.weigh(node.weight, top - node.below_end, node.above_peak);
+                    }
+                }
+                solver.leaf_form_factors(line, ceiling, -offsets, self.inner.columns, rows.len() * LANES);
+                solver.call(self.inner.kernel, &self.inner.fixed, self.inner.columns, rows.len() * LANES);
+                for (row, terms) in rows.zip(self.inner.columns[column::TERM].as_chunks().0) {
+                    pass.add(row, terms);
                 }
             }
-            solver.call(self.inner.kernel, &self.inner.fixed, self.inner.columns, count);
-            for (node, term) in (start..start + count).zip(&self.inner.columns[column::TERM]) {
-                bundle.add(node, *term);
+
+            // The four share their allowance.
+            let (integrals, errors) = pass.finish(E::plain(own));
+            let terms = weights * E::plain(integrals).abs();
+            let error = E::Simd::total(neglected.mul_add(terms, weights * errors));
+            let allowed = self.goal.tolerance * (E::Simd::total(terms) + LANES as f64 * self.allowance());
+            if error <= allowed {
+                return Some((integrals, error));
+            } else if bundle.rows == VECTORS || error.is_nan() {
+                return None;
+            }
+            bundle.rows = quadrature::more_vectors(bundle.rows, error / allowed).min(VECTORS);
+        }
+    }
+
+    /// The inner integrals of one vector of nodes, one at a time. Adds their weighted errors to `errors`.
+    #[inline(always)]
+    fn singly(&mut self, anchor: Position<E::Scalar>, vector: usize, weighted: E::Lanes, errors: &mut Errors) {
+        let (solver, count) = (self.inner.solver, self.inner.components.count());
+        let (engine, forms) = (solver.job.engine, solver.job.plan.lines[self.line].components.count());
+        let weights = E::Simd::unload(E::plain(weighted).abs());
+        let mut terms = [[E::Scalar::constant(0.0); LANES]; MAX_COMPONENTS];
+        for (lane, offset) in E::scatter(self.columns[column::OFFSET][vector]).into_iter().enumerate().rev() {
+            let (own, goal) = (anchor.shifted(offset), self.goal(weights[lane]));
+            self.inner.fixed[fixed::OUTER_MASS] = engine.splat(own.get());
+            for k in 0..forms {
+                self.inner.fixed[fixed::OUTER_FORM + k] =
+                    engine.splat(E::scatter(self.columns[column::FORM + k][vector])[lane]);
+            }
+            let integral = self.inner.beside(self.mass, own, self.symmetric.then_some(own), goal);
+            self.last = integral.values[0].value();
+            self.seen += weights[lane] * self.last;
+            for k in 0..count {
+                terms[k][lane] = integral.values[k];
+                errors[k] += integral.errors[k] * weights[lane];
             }
         }
-        let (integrals, mut errors) = bundle.finish(own);
-        for (lane, value) in E::Simd::unload(E::plain(integrals)).into_iter().enumerate() {
-            errors[lane] += neglected[lane] * value.abs();
+        for (column, terms) in self.columns[column::TERM..].iter_mut().zip(terms).take(count) {
+            column[vector] = weighted * engine.gather(terms);
         }
-        // The four may share their allowance.
-        let weighted = |of: &dyn Fn(usize) -> f64| (0..LANES).map(|lane| weights[lane] * of(lane)).sum::<f64>();
-        let values = E::Simd::unload(E::plain(integrals));
-        (weighted(&|lane| errors[lane]) <= self.goal.tolerance * weighted(&|lane| values[lane] + goals[lane].floor))
-            .then_some((integrals, errors))
     }
 }
 
-impl<E: Engine> Integrand<E> for Outer<'_, E> {
+impl<E: Engine> Integrand<E> for Outer<'_, '_, E> {
     #[inline(always)]
     fn components(&self) -> Components {
         self.inner.components
@@ -124,48 +213,27 @@ impl<E: Engine> Integrand<E> for Outer<'_, E> {
 
     #[inline(always)]
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
-        let (solver, count) = (self.inner.solver, self.inner.components.count());
-        let (engine, forms) = (solver.job.engine, solver.job.plan.lines[self.line].components.count());
+        let solver = self.inner.solver;
+        let forms = solver.job.plan.lines[self.line].components.count();
         solver.populate(self.line, panel, self.columns);
         let mut errors = Errors::default();
         for vector in (0..panel.vectors).rev() {
-            let (offsets, weighted) = (
-                self.columns[column::OFFSET][vector],
-                self.columns[column::WEIGHT][vector].scale(if self.symmetric { 2.0 } else { 1.0 }),
-            );
-            let weights = E::Simd::unload(E::plain(weighted).abs());
-            for k in 0..forms {
-                self.inner.fixed[fixed::OUTER_FORM + k] = self.columns[column::FORM + k][vector];
-            }
-            if let Some((integrals, own_errors)) = self.bundled(panel.anchor, offsets, weights) {
-                for (lane, value) in E::Simd::unload(E::plain(integrals)).into_iter().enumerate().rev() {
-                    (self.last, self.seen) = (value, self.seen + weights[lane] * value);
-                    errors[0] += weights[lane] * own_errors[lane];
-                }
-                self.columns[column::TERM][vector] = weighted * integrals;
-                continue;
-            }
-
-            let mut terms = [[E::Scalar::constant(0.0); LANES]; MAX_COMPONENTS];
-            for (lane, offset) in E::scatter(offsets).into_iter().enumerate().rev() {
-                let (own, goal) = (panel.anchor.shifted(offset), self.goal(weights[lane]));
-                self.inner.fixed[fixed::OUTER_MASS] = engine.splat(own.get());
+            let weighted = self.columns[column::WEIGHT][vector].scale(if self.symmetric { 2.0 } else { 1.0 });
+            if self.bundles {
                 for k in 0..forms {
-                    self.inner.fixed[fixed::OUTER_FORM + k] =
-                        engine.splat(E::scatter(self.columns[column::FORM + k][vector])[lane]);
+                    self.inner.fixed[fixed::OUTER_FORM + k] = self.columns[column::FORM + k][vector];
                 }
-                let integral = self.inner.beside(self.mass, own, self.symmetric.then_some(own), goal);
-                self.last = integral.values[0].value();
-                self.seen += weights[lane] * self.last;
-                for k in 0..count {
-                    terms[k][lane] = integral.values[k];
-                    errors[k] += integral.errors[k] * weights[lane];
+                let offsets = self.columns[column::OFFSET][vector];
+                if let Some((integrals, error)) = self.bundled(panel.anchor, offsets, E::plain(weighted).abs()) {
+                    self.columns[column::TERM][vector] = weighted * integrals;
+                    self.seen += E::Simd::total(E::plain(weighted) * E::plain(integrals));
+                    (self.last, errors[0]) = (E::Simd::unload(E::plain(integrals))[0], errors[0] + error);
+                    continue;
                 }
             }
-            for (column, terms) in self.columns[column::TERM..].iter_mut().zip(terms).take(count) {
-                column[vector] = weighted * engine.gather(terms);
-            }
+            self.singly(panel.anchor, vector, weighted, &mut errors);
         }
-        (&self.columns[column::TERM..], errors)
+        let inherited = solver.inherited(self.line, self.inner.components, self.columns, panel.vectors);
+        (&self.columns[column::TERM..], std::array::from_fn(|k| errors[k] + inherited[k]))
     }
 }

@@ -1,6 +1,6 @@
 //! Where each line's integrand is singular: at its pole, and where its daughters can go on shell.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Solver;
 use crate::number::{Engine, Position, Scalar};
@@ -20,15 +20,19 @@ impl<E: Engine> Solver<'_, E> {
         &self.features[self.lines[line].features.range()]
     }
 
+    pub(super) fn own_pole(&self, line: usize) -> Feature<E::Scalar> {
+        let line = &self.job.plan.lines[line];
+        Feature::pole(self.constant(line.mass), self.constant(line.width).value())
+    }
+
     /// Lists the features of a line: those of its form factors, and its pole.
     pub(super) fn find_features(&mut self, index: usize, top: Position<E::Scalar>) {
-        let line = &self.job.plan.lines[index];
         let mut found = Features::new();
         self.form_factor_features(index, top, &mut found);
-        found.push(Feature::pole(self.constant(line.mass), self.constant(line.width).value()));
+        found.push(self.own_pole(index));
         tidy(&mut found);
         let start = self.features.len();
-        self.features.extend(found);
+        self.features.extend_from_slice(&found);
         self.lines[index].features = Run(start, self.features.len());
     }
 
@@ -47,24 +51,25 @@ impl<E: Engine> Solver<'_, E> {
             if daughters.iter().all(|daughter| self.off_shell(daughter).is_none()) {
                 continue;
             }
-            let second = self.contribution(&daughters[1]);
-            for a in self.contribution(&daughters[0]) {
-                found.extend(second.iter().filter_map(|b| combined(&a, b)));
+            let (mut first, mut second) = (Features::new(), Features::new());
+            self.contribution(&daughters[0], &mut first);
+            self.contribution(&daughters[1], &mut second);
+            for a in &first {
+                found.extend(second.iter().filter_map(|b| combined(a, b)));
             }
         }
     }
 
     /// The features of a daughter, as its parent feels them.
-    fn contribution(&self, daughter: &Daughter) -> Features<E::Scalar> {
+    pub(super) fn contribution(&self, daughter: &Daughter, felt: &mut Features<E::Scalar>) {
         let edge = |mass: E::Scalar, size| Feature::new(Kind::Rise, Position::at(mass), size);
         let Some((line, floor)) = self.off_shell(daughter).and_then(|line| Some((line, self.lines[line].floor?)))
         else {
-            return smallvec![edge(self.constant(daughter.mass), self.constant(daughter.mass).value())];
+            return felt.push(edge(self.constant(daughter.mass), self.constant(daughter.mass).value()));
         };
-        let mut felt = Features::new();
         match self.job.plan.lines[line].limit {
             Limit::Free => {}
-            Limit::Pinned(mass) => return smallvec![edge(Scalar::constant(mass), f64::INFINITY)],
+            Limit::Pinned(mass) => return felt.push(edge(Scalar::constant(mass), f64::INFINITY)),
             Limit::Window(_, high) => {
                 felt.push(Feature::new(Kind::Rise, floor, f64::INFINITY));
                 felt.extend(high.is_finite().then(|| edge(Scalar::constant(high), f64::INFINITY)));
@@ -81,18 +86,17 @@ impl<E: Engine> Solver<'_, E> {
                 _ => {}
             }
         }
-        felt
     }
 }
 
 fn combined<T: Scalar>(a: &Feature<T>, b: &Feature<T>) -> Option<Feature<T>> {
     let (at, age) = (a.at.plus(b.at), a.age.max(b.age).saturating_add(1));
-    let half_width = |feature: &Feature<T>| if feature.kind == Kind::Peak { feature.size } else { 0.0 };
     let sum = match (a.kind, b.kind) {
-        (Kind::Rise, Kind::Rise) => Feature { at, size: a.size + b.size, kind: Kind::Rise, age },
-        _ => Feature { at, size: half_width(a) + half_width(b), kind: Kind::Peak, age },
+        (Kind::Rise, Kind::Rise) => Feature::new(Kind::Rise, at, a.size + b.size),
+        _ => Feature::new(Kind::Peak, at, a.half_width() + b.half_width()),
     };
-    (age <= FORGOTTEN || sum.kind == Kind::Peak && sum.size < SHARP * at.get().value()).then_some(sum)
+    (age <= FORGOTTEN || sum.kind == Kind::Peak && sum.size < SHARP * at.get().value())
+        .then_some(Feature { age, ..sum })
 }
 
 /// Sorts the features, and drops those that another one stands for.
@@ -112,10 +116,12 @@ pub(super) fn tidy<T: Scalar>(features: &mut Features<T>) {
             continue;
         };
         let age = earlier.age.min(next.age);
+        // A pole beside another peak is neither a plain Lorentzian nor a plain threshold.
+        let lorentzian = earlier.lorentzian && next.lorentzian;
         if (next.size < earlier.size) == (next.kind == Kind::Peak) {
             *earlier = next;
         }
-        earlier.age = age;
+        (earlier.age, earlier.lorentzian) = (age, lorentzian);
     }
     features.truncate(kept);
     sort(features);

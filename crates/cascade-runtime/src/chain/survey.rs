@@ -1,9 +1,9 @@
 //! Finds the range of each line's mass, and refuses the processes that have no finite width.
 
-use super::{BranchState, LineState, Solver};
+use super::Solver;
 use crate::error::{Divergence, Error};
 use crate::number::{Engine, Position, Scalar};
-use crate::plan::{Branch, BranchKind, Daughter, Limit, Run};
+use crate::plan::{Branch, BranchKind, Daughter, Limit};
 
 impl<E: Engine> Solver<'_, E> {
     pub(super) fn survey(&mut self) -> Result<(), Error> {
@@ -55,9 +55,6 @@ impl<E: Engine> Solver<'_, E> {
 
     fn find_thresholds(&mut self) {
         let (plan, zero) = (self.job.plan, E::Scalar::constant(0.0));
-        let states =
-            plan.branches.iter().map(|branch| BranchState { threshold: None, factor: Scalar::constant(branch.weight) });
-        self.branches.extend(states);
         for (index, line) in plan.lines.iter().enumerate() {
             let (mut onset, mut leaf, mut stages) = (None::<Position<E::Scalar>>, true, 0);
             for at in line.branches.range() {
@@ -92,18 +89,8 @@ impl<E: Engine> Solver<'_, E> {
                 Limit::Window(low, high) => Some(onset.max(at(low))).filter(|floor| high > floor.get().value()),
                 Limit::Pinned(mass) => Some(at(mass)).filter(|mass| mass.above(onset) > 0.0),
             });
-            let features = Run::default();
-            self.lines.push(LineState {
-                floor,
-                top: None,
-                stages,
-                busy: false,
-                leaf,
-                table: None,
-                features,
-                ratio: zero,
-                error: 0.0,
-            });
+            let state = &mut self.lines[index];
+            (state.floor, state.stages, state.leaf) = (floor, stages, leaf);
         }
     }
 
@@ -119,15 +106,15 @@ impl<E: Engine> Solver<'_, E> {
         let plan = self.job.plan;
         let daughters = plan.daughters_of(branch);
         let nested = plan.lines[line].off_shell;
-        for (place, daughter) in daughters.iter().enumerate() {
+        let double = self.off_shell(&daughters[0]).is_some();
+        for daughter in daughters {
             let Some((index, floor)) = daughter.twin.and_then(|index| Some((index, self.lines[index].floor?))) else {
                 continue;
             };
             let top = if plan.lines[index].off_shell { self.capped(index, floor.plus(spare)) } else { floor };
-            let inner = place > 0 && self.off_shell(&daughters[0]).is_some();
             let state = &mut self.lines[index];
             state.top = Some(state.top.map_or(top, |highest| highest.max(top)));
-            state.busy |= nested || inner;
+            state.busy |= nested || double;
         }
         let vertex = match &branch.kind {
             BranchKind::Vertex(vertex) => vertex,

@@ -31,7 +31,9 @@ pub mod column {
     pub const FORM: usize = 2;
     /// The weighted form factors of the parent.
     pub const TERM: usize = FORM + MAX_COMPONENTS;
-    pub const COUNT: usize = TERM + MAX_COMPONENTS;
+    /// The relative error of the running line's form factors. No kernel reads it.
+    pub const DOUBT: usize = TERM + MAX_COMPONENTS;
+    pub const COUNT: usize = DOUBT + 1;
 
     /// In a step of three or four daughters: the contravariant components of their momenta, in the parent's rest frame.
     pub const fn momentum(daughter: usize, component: usize) -> usize {

@@ -111,6 +111,11 @@ impl<R: Arithmetic> Arithmetic for Dual<R> {
         self.through(self.value.at_least(floor), (-self.value).offset(floor).negative())
     }
     #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        let (theirs, ours) = ((self.value - other.value).negative(), (other.value - self.value).negative());
+        dual!(self.value.larger(other.value), |k| self.slopes[k].mul_add(ours, other.slopes[k] * theirs))
+    }
+    #[inline(always)]
     fn negative(self) -> Self {
         let value = self.value.negative();
         Dual { value, slopes: [value.scale(0.0); SLOPES] }

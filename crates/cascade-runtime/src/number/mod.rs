@@ -37,6 +37,8 @@ pub trait Arithmetic:
     fn abs(self) -> Self;
     /// The larger of `self` and `floor`.
     fn at_least(self, floor: f64) -> Self;
+    /// The larger of the two.
+    fn larger(self, other: Self) -> Self;
     /// 1 where `self` is negative, else 0.
     fn negative(self) -> Self;
     /// The natural logarithm of a positive number.
@@ -90,6 +92,10 @@ impl Arithmetic for f64 {
     #[inline(always)]
     fn at_least(self, floor: f64) -> f64 {
         if self < floor { floor } else { self }
+    }
+    #[inline(always)]
+    fn larger(self, other: f64) -> f64 {
+        self.at_least(other)
     }
     #[inline(always)]
     fn negative(self) -> f64 {

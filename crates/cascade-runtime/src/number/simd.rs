@@ -17,6 +17,12 @@ pub trait Simd: Copy + Send + Sync + 'static {
     fn splat(self, value: f64) -> Self::Vector;
     /// An array from lanes.
     fn unload(vector: Self::Vector) -> [f64; LANES];
+    /// The sum over lanes.
+    #[inline(always)]
+    fn total(vector: Self::Vector) -> f64 {
+        let [a, b, c, d] = Self::unload(vector);
+        (a + c) + (b + d)
+    }
     /// Runs `work`, which must be `#[inline(always)]`, with this instruction set switched on.
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
 }
@@ -78,6 +84,7 @@ impl Arithmetic for Array {
         fn scale(self; factor) = Arithmetic::scale;
         fn offset(self; term) = Arithmetic::offset;
         fn at_least(self; floor) = Arithmetic::at_least;
+        fn larger(self, other: Self) = Arithmetic::larger;
         fn recip(self) = Arithmetic::recip;
         fn sqrt(self) = Arithmetic::sqrt;
         fn abs(self) = Arithmetic::abs;
@@ -216,6 +223,10 @@ mod avx2 {
         #[inline(always)]
         fn at_least(self, floor: f64) -> Self {
             Register(self.like(floor).max(self.0))
+        }
+        #[inline(always)]
+        fn larger(self, other: Self) -> Self {
+            Register(other.0.max(self.0))
         }
         #[inline(always)]
         fn negative(self) -> Self {

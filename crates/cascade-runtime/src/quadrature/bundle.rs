@@ -5,30 +5,50 @@
 
 use super::estimate::{self, LightMass};
 use super::panel::{LONG, vectors_for};
-use super::rough_log2;
 use super::rule::{Gauss, Mapped, Stretch};
+use super::{digits_for, rough_log2};
 use crate::number::{Arithmetic, Engine, LANES, Plain, Simd};
 
-/// Panels in t = √(upper end − m), with a common rule.
+/// Panels in t = √(upper end − m).
 pub(crate) struct Bundle<E: Engine> {
     engine: E,
-    pub nodes: usize,
-    rule: &'static Mapped,
-    gauss: &'static Gauss,
     /// The peak is at t = `centre` ± i `width`. The lower end of the masses is at t = `centre` + `far`.
     centre: E::Lanes,
     squared_width: E::Lanes,
     far: E::Lanes,
+    stretches: [Stretch; LANES],
+    /// The nodes of each integral, in units of [`LANES`].
+    pub rows: usize,
+}
+
+/// The rules of a bundle, and its sums so far.
+pub(crate) struct Pass<'a, E: Engine> {
+    bundle: &'a Bundle<E>,
+    rules: [&'static Mapped; LANES],
+    gauss: &'static Gauss,
     total: E::Lanes,
     size: Plain<E>,
     coefficients: [Plain<E>; 4],
 }
 
+/// One node of each integral.
+pub(crate) struct Node<R> {
+    pub below_end: R,
+    pub above_peak: R,
+    pub weight: R,
+}
+
 impl<E: Engine> Bundle<E> {
     /// The ranges have the lengths `length`, and end `beyond_peak` above a peak of half width `half_width`. There is no
-    /// bundle if one of them needs more than one panel.
+    /// bundle if one of them needs more than one panel to reach its aim.
     #[inline(always)]
-    pub fn new(engine: E, length: E::Lanes, beyond_peak: E::Lanes, half_width: f64, aim: f64) -> Option<Self> {
+    pub fn new(
+        engine: E,
+        length: E::Lanes,
+        beyond_peak: E::Lanes,
+        half_width: f64,
+        aims: [f64; LANES],
+    ) -> Option<Self> {
         let large =
             ((beyond_peak * beyond_peak).offset(half_width * half_width).sqrt() + beyond_peak.abs()).scale(0.5).sqrt();
         let (small, outside) = (large.recip().scale(0.5 * half_width), E::plain(beyond_peak).negative());
@@ -39,83 +59,79 @@ impl<E: Engine> Bundle<E> {
 
         let (near, end, square) = (E::plain(centre), E::plain(far), E::plain(squared_width));
         let growth = (near + near.mul_add(near, square).sqrt()) * (end + end.mul_add(end, square).sqrt()) / square;
-        let (growth, ends, lengths, peaks) = (
-            E::Simd::unload(growth),
-            E::Simd::unload(end),
-            E::Simd::unload(E::plain(length)),
-            E::Simd::unload(E::plain(large)),
-        );
-        let holds_centre = ends.iter().all(|end| *end >= 0.0);
-        // A tail's map is monotonic only up to its own stretch.
-        let growth = growth.into_iter().reduce(if holds_centre { f64::max } else { f64::min }).unwrap_or(1.0);
-        let stretch = 0.5 * std::f64::consts::LN_2 * rough_log2(growth);
-        // A range that is tiny beside its distance from the peak needs offsets from its own end.
-        if !(growth >= 1.0
-            && stretch <= LONG + 1.0
-            && (0..LANES).all(|lane| 1e3 * lengths[lane] > peaks[lane] * peaks[lane]))
-        {
-            return None;
+        // Nodes are offsets from the peak, so a range that is tiny beside its distance from there loses digits.
+        let rounding = E::plain(large * large / length).scale(1e-14);
+        let (growth, ends, rounding) = (E::Simd::unload(growth), E::Simd::unload(end), E::Simd::unload(rounding));
+        let (mut stretches, mut rows, mut possible) = ([Stretch::below(0.0); LANES], 0, true);
+        for lane in 0..LANES {
+            let (stretch, holds_centre) = (0.5 * std::f64::consts::LN_2 * rough_log2(growth[lane]), ends[lane] >= 0.0);
+            possible &= growth[lane] >= 1.0 && stretch <= LONG + 1.0 && rounding[lane] < aims[lane];
+            stretches[lane] = Stretch::for_peak(stretch, holds_centre);
+            rows = rows.max(vectors_for(digits_for(aims[lane]), stretch, holds_centre));
         }
-        let (vectors, zero) =
-            (vectors_for(-std::f64::consts::LN_2 * rough_log2(aim), stretch, true), engine.simd().splat(0.0));
-        Some(Bundle {
-            engine,
-            nodes: vectors * LANES,
-            rule: Mapped::with(vectors, Stretch::below(if holds_centre { stretch + 0.15 } else { stretch })),
-            gauss: Gauss::with(vectors * LANES),
-            centre,
-            squared_width,
-            far,
-            total: engine.literal(0.0),
+        possible.then_some(Bundle { engine, centre, squared_width, far, stretches, rows })
+    }
+
+    #[inline(always)]
+    pub fn start(&self) -> Pass<'_, E> {
+        let ([a, b, c, d], rows, zero) = (self.stretches, self.rows, self.engine.simd().splat(0.0));
+        Pass {
+            bundle: self,
+            rules: [Mapped::with(rows, a), Mapped::with(rows, b), Mapped::with(rows, c), Mapped::with(rows, d)],
+            gauss: Gauss::with(rows * LANES),
+            total: self.engine.literal(0.0),
             size: zero,
             coefficients: [zero; 4],
-        })
-    }
-
-    /// A node's distances below the upper end and above the peak, and its weight.
-    #[inline(always)]
-    pub fn node(&self, node: usize) -> (E::Lanes, E::Lanes, E::Lanes) {
-        let (rule, row, place) = (self.rule, node / LANES, node % LANES);
-        let offset = self.far.scale(rule.upper[row][place]) - self.centre.scale(rule.lower[row][place]);
-        let weight = self.far.scale(2.0 * rule.upper_weight[row][place])
-            - self.centre.scale(2.0 * rule.lower_weight[row][place]);
-        let t = offset + self.centre;
-        (t * t, -offset.mul_add(t + self.centre, self.squared_width), weight * t)
-    }
-
-    /// Adds the weighted value at a node.
-    #[inline(always)]
-    pub fn add(&mut self, node: usize, term: E::Lanes) {
-        (self.total, self.size) = (self.total + term, self.size + E::plain(term).abs());
-        for (coefficient, probe) in self.coefficients.iter_mut().zip(&self.gauss.probes) {
-            *coefficient =
-                E::plain(term).mul_add(self.engine.simd().splat(probe[node / LANES][node % LANES]), *coefficient);
         }
+    }
+}
+
+impl<E: Engine> Pass<'_, E> {
+    #[inline(always)]
+    pub fn node(&self, row: usize, place: usize) -> Node<E::Lanes> {
+        let Bundle { engine, centre, squared_width, far, .. } = *self.bundle;
+        let [a, b, c, d] = self.rules;
+        macro_rules! lanes {
+            ($table:ident) => {
+                engine.simd().load([
+                    a.$table[row][place],
+                    b.$table[row][place],
+                    c.$table[row][place],
+                    d.$table[row][place],
+                ])
+            };
+        }
+        let offset = E::times(far, lanes!(upper)) - E::times(centre, lanes!(lower));
+        let weight = E::times(far, lanes!(upper_weight)) - E::times(centre, lanes!(lower_weight));
+        let t = offset + centre;
+        Node { below_end: t * t, above_peak: -offset.mul_add(t + centre, squared_width), weight: weight * (t + t) }
+    }
+
+    /// Adds the weighted values at the nodes of one row.
+    #[inline(always)]
+    pub fn add(&mut self, row: usize, terms: &[E::Lanes; LANES]) {
+        for (place, &term) in terms.iter().enumerate() {
+            (self.total, self.size) = (self.total + term, self.size + E::plain(term).abs());
+            for (coefficient, probe) in self.coefficients.iter_mut().zip(&self.gauss.probes) {
+                *coefficient = E::plain(term).mul_add(self.bundle.engine.simd().splat(probe[row][place]), *coefficient);
+            }
+        }
+    }
+
+    /// The distance of the lowest node from the lower end.
+    #[inline(always)]
+    pub fn last_step(&self) -> Plain<E> {
+        let end = E::plain(self.bundle.far + self.bundle.centre);
+        end * end - E::plain(self.node(self.bundle.rows - 1, LANES - 1).below_end)
     }
 
     /// The integrals and their errors. `edge_mass` is the mass behind the upper end.
     #[inline(always)]
-    pub fn finish(&self, edge_mass: E::Lanes) -> (E::Lanes, [f64; LANES]) {
-        let (end, [a, b, c, d]) = (E::plain(self.far + self.centre), self.coefficients);
-        let peak = E::plain(self.centre.mul_add(self.centre, self.squared_width));
-        let columns = [
-            self.size,
-            a.abs() + b.abs(),
-            c.abs() + d.abs(),
-            E::plain(edge_mass),
-            E::plain(self.node(0).0),
-            end * end,
-            peak,
-        ];
-        let mut lanes = [[0.0; LANES]; 7];
-        for (lanes, column) in lanes.iter_mut().zip(columns) {
-            *lanes = E::Simd::unload(column);
-        }
-        let ([size, last, before, mass, first, length, peak], mut errors) = (lanes, [0.0; LANES]);
-        for (lane, error) in errors.iter_mut().enumerate() {
-            let light = LightMass::new(mass[lane], first[lane], length[lane].min(peak[lane]), false);
-            *error = estimate::error(size[lane], last[lane], before[lane], light);
-        }
-        (self.total, errors)
+    pub fn finish(&self, edge_mass: Plain<E>) -> (E::Lanes, Plain<E>) {
+        let Bundle { centre, squared_width, far, .. } = *self.bundle;
+        let (end, centre, [a, b, c, d]) = (E::plain(far + centre), E::plain(centre), self.coefficients);
+        let length = -(-end * end).larger(-centre.mul_add(centre, E::plain(squared_width)));
+        let light = LightMass::new(edge_mass, E::plain(self.node(0, 0).below_end), length.recip(), false);
+        (self.total, estimate::error(self.size, a.abs() + b.abs(), c.abs() + d.abs(), Some(light)))
     }
 }

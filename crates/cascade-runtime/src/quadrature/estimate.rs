@@ -14,47 +14,54 @@ const HIDDEN: f64 = 1e-3;
 
 /// A light mass beside a square-root end. Its singularity converges far more slowly than the rest.
 #[derive(Clone, Copy)]
-pub(super) struct LightMass {
-    over_first_node: f64,
-    amplitude: f64,
+pub(super) struct LightMass<R> {
+    over_first_node: R,
+    amplitude: R,
 }
 
-impl LightMass {
-    /// `first` is the nearest node's distance from the end, and the integral lies within `length` of it.
+/// A mass of this many times the first node's distance from the end is resolved.
+pub(super) const RESOLVED: f64 = 3000.0;
+
+impl<R: Arithmetic> LightMass<R> {
+    /// `first` is the nearest node's distance from the end, and the integral lies within 1 / `inverse_length` of it.
     #[inline(always)]
-    pub fn new(mass: f64, first: f64, length: f64, at_threshold: bool) -> Option<Self> {
-        // Beyond this ratio the mass is resolved. Its effects are quadratic, and larger at a threshold than at the end
-        // of phase space.
-        (mass <= 3000.0 * first).then(|| LightMass {
+    pub fn new(mass: R, first: R, inverse_length: R, at_threshold: bool) -> Self {
+        // Its effects are quadratic, and larger at a threshold than at the end of phase space.
+        let ratio = mass * inverse_length;
+        LightMass {
             over_first_node: mass / first,
-            amplitude: (mass / length).powi(2) * if at_threshold { 100.0 } else { 2.0 },
-        })
+            amplitude: (ratio * ratio).scale(if at_threshold { 100.0 } else { 2.0 }),
+        }
     }
 
     #[inline(always)]
-    fn relative_error(self, tail: f64) -> f64 {
+    fn relative_error(self, tail: R) -> R {
         // ρ⁻ⁿ for that singularity is exp(−1.7 q).
         let q = self.over_first_node.sqrt().sqrt();
-        let damping = (1.0 + q * (0.425 + q * (0.09 + q * 0.013))).powi(-4);
-        damping * (3.0 * tail).min(self.amplitude * damping)
+        let root = (q * (q * q.scale(0.013).offset(0.09)).offset(0.425)).offset(1.0).recip();
+        let damping = (root * root) * (root * root);
+        -damping * tail.scale(-3.0).larger(-self.amplitude * damping)
     }
 }
 
 /// The error of a sum whose terms add up to `size` without their signs, from its last two pairs of coefficients.
 #[inline(always)]
-pub(super) fn error(size: f64, last: f64, before: f64, light: Option<LightMass>) -> f64 {
-    if size == 0.0 {
-        return 0.0;
-    }
+pub(super) fn error<R: Arithmetic>(size: R, last: R, before: R, light: Option<LightMass<R>>) -> R {
     // The last pair can be small by accident; the pair before it then speaks for it.
-    let tail = last.max(0.15 * before) / size;
-    size * (tail * (tail * tail.sqrt()).sqrt().clamp(HIDDEN, 1.0)
-        + light.map_or(0.0, |light| light.relative_error(tail)))
+    let tail = last.larger(before.scale(0.15)) / size.at_least(f64::MIN_POSITIVE);
+    let smooth = tail * -(-(tail * tail.sqrt()).sqrt().at_least(HIDDEN)).at_least(-1.0);
+    match light {
+        Some(light) => size * (smooth + light.relative_error(tail)),
+        None => size * smooth,
+    }
 }
 
 /// The sum of `terms`, which include the weights, and its error.
 #[inline(always)]
 pub(super) fn sum<E: Engine>(engine: E, panel: &Panel<E::Scalar>, terms: &Column<E>) -> (E::Scalar, f64) {
+    if panel.is_exact() {
+        return (E::sum(terms[0]), 0.0);
+    }
     let n = panel.vectors * LANES;
     let (simd, gauss) = (engine.simd(), Gauss::with(n));
     let mut total = engine.literal(0.0);
@@ -67,15 +74,9 @@ pub(super) fn sum<E: Engine>(engine: E, panel: &Panel<E::Scalar>, terms: &Column
             *coefficient = E::plain(term).mul_add(simd.load(probe[vector]), *coefficient);
         }
     }
-    let (total, size) = (E::sum(total), magnitude::<E>(size));
-    let last = magnitude::<E>(coefficients[0]) + magnitude::<E>(coefficients[1]);
+    let ([a, b, c, d], total) = (coefficients, E::sum(total));
+    let last = E::Simd::total(a).abs() + E::Simd::total(b).abs();
     let error =
-        error(size, last, magnitude::<E>(coefficients[2]) + magnitude::<E>(coefficients[3]), panel.light_mass());
+        error(E::Simd::total(size), last, E::Simd::total(c).abs() + E::Simd::total(d).abs(), panel.light_mass());
     (total, if total.is_finite() { error } else { f64::NAN })
-}
-
-#[inline(always)]
-fn magnitude<E: Engine>(lanes: <E::Simd as Simd>::Vector) -> f64 {
-    let [a, b, c, d] = E::Simd::unload(lanes);
-    ((a + c) + (b + d)).abs()
 }

@@ -26,29 +26,38 @@ pub struct Feature<T> {
     pub kind: Kind,
     /// The integrations that have smoothed it since it arose.
     pub age: u8,
+    /// Whether it is a pair of simple poles, and no branch point.
+    pub lorentzian: bool,
 }
 
 impl<T: Scalar> Feature<T> {
     /// A singularity where it arises.
     #[inline(always)]
     pub fn new(kind: Kind, at: Position<T>, size: f64) -> Self {
-        Feature { at, size, kind, age: 0 }
+        Feature { at, size, kind, age: 0, lorentzian: false }
     }
 
     /// The pole of a propagator.
     #[inline(always)]
     pub fn pole(mass: T, width: f64) -> Self {
-        Feature::new(Kind::Peak, Position::at(mass), (0.5 * width).min((mass.value() * width).sqrt()))
+        let size = (0.5 * width).min((mass.value() * width).sqrt());
+        Feature { lorentzian: true, ..Feature::new(Kind::Peak, Position::at(mass), size) }
     }
 
-    /// The feature in the variable `total` − m.
+    /// The distance from the real axis.
+    #[inline(always)]
+    pub fn half_width(&self) -> f64 {
+        if self.kind == Kind::Peak { self.size } else { 0.0 }
+    }
+
+    /// The feature that the integral up to `total` − m has in the variable m.
     pub fn mirrored(&self, total: Position<T>) -> Self {
         let kind = match self.kind {
             Kind::Peak => Kind::Peak,
             Kind::Rise => Kind::Fall,
             Kind::Fall => Kind::Rise,
         };
-        Feature { at: total.minus(self.at), kind, ..*self }
+        Feature { at: total.minus(self.at), kind, age: self.age.saturating_add(1), lorentzian: false, ..*self }
     }
 
     /// The distance of a peak from `point` in the complex plane.
@@ -105,9 +114,10 @@ impl<T: Scalar> Range<'_, T> {
         over(peaks.fold(length, |nearest, peak| nearest.min(peak.distance(edge.at))))
     }
 
-    /// Hands over the panels, and returns a bound on the relative error from the edges that were too slight to matter.
+    /// Hands over the panels, each with a guess at the most of the integral that it holds. Returns a bound on the relative
+    /// error from the edges that were too slight to matter.
     #[inline(always)]
-    pub(super) fn lay_out(&self, tolerance: f64, mut keep: impl FnMut(Panel<T>)) -> f64 {
+    pub(super) fn lay_out(&self, tolerance: f64, mut keep: impl FnMut(Panel<T>, f64)) -> f64 {
         let (allowed, mut neglected) = (0.1 * tolerance, 0.0f64);
         let mut matters = |edge: &Feature<T>| {
             edge.kind != Kind::Peak && edge.size > 0.0 && {
@@ -146,7 +156,7 @@ impl<T: Scalar> Range<'_, T> {
         to: Position<T>,
         below: Option<&Feature<T>>,
         above: Option<&Feature<T>>,
-        keep: &mut impl FnMut(Panel<T>),
+        keep: &mut impl FnMut(Panel<T>, f64),
     ) {
         let length = to.above(from);
         let mut first = below
@@ -168,12 +178,15 @@ impl<T: Scalar> Range<'_, T> {
             if let Some((earlier, earlier_foot, earlier_reach)) = current {
                 if foot.above(earlier_foot) > reach.max(earlier_reach) {
                     let cut = earlier_foot.shifted(foot.since(earlier_foot).scale(0.5));
-                    keep(Panel::new(
-                        start,
-                        cut,
-                        first.take().unwrap_or(Variable::Mass),
-                        Some((earlier.at, earlier.size)),
-                    ));
+                    keep(
+                        Panel::new(
+                            start,
+                            cut,
+                            first.take().unwrap_or(Variable::Mass),
+                            Some((earlier.at, earlier.size)),
+                        ),
+                        1.0,
+                    );
                     start = cut;
                 } else if earlier_reach <= reach {
                     continue;
@@ -183,14 +196,17 @@ impl<T: Scalar> Range<'_, T> {
         }
 
         let peak = current.map(|(peak, ..)| (peak.at, peak.size));
+        // Below a threshold, a short stretch without a peak holds little.
+        let weight =
+            if peak.is_none() && self.to.above(to) > 0.0 { (length / self.to.above(self.from)).max(1e-3) } else { 1.0 };
         if let (Some(first), Some(_)) = (first, last) {
             // Two square-root ends need two panels. The cut stays clear of the peak.
             let foot = current.map_or(from, |(_, foot, _)| foot);
             let far_end = if foot.above(from) > 0.5 * length { from } else { to };
             let cut = foot.shifted(far_end.since(foot).scale(0.5));
-            keep(Panel::new(start, cut, first, peak));
+            keep(Panel::new(start, cut, first, peak), weight);
             start = cut;
         }
-        keep(Panel::new(start, to, last.or(first).unwrap_or(Variable::Mass), peak));
+        keep(Panel::new(start, to, last.or(first).unwrap_or(Variable::Mass), peak), weight);
     }
 }

@@ -6,6 +6,7 @@ mod bundle;
 mod estimate;
 mod function;
 mod layout;
+mod narrow;
 mod panel;
 pub(crate) mod rule;
 
@@ -28,6 +29,15 @@ fn rough_log2(x: f64) -> f64 {
     f64::from((bits >> 52) as i32 - 1023) + fraction * (1.3466 - 0.3466 * fraction)
 }
 
+/// The natural digits of a relative error.
+#[inline(always)]
+fn digits_for(error: f64) -> f64 {
+    -std::f64::consts::LN_2 * rough_log2(error)
+}
+
+/// The error estimates are calibrated for answers that have at least these digits.
+pub(crate) const LOOSEST: f64 = 1e-3;
+
 /// Smaller integrals have lost digits to underflow, and are as good as zero.
 pub(crate) const UNDERFLOW: f64 = 1e-280;
 
@@ -47,12 +57,19 @@ impl<T: Scalar> Integral<T> {
         Integral { values: [T::constant(0.0); MAX_COMPONENTS], errors: [0.0; MAX_COMPONENTS] }
     }
 
-    /// Adds `factor` times `other`.
     #[inline(always)]
-    pub fn add(&mut self, other: &Self, factor: T, components: Components) {
-        for k in 0..components.count() {
-            self.values[k] = other.values[k].mul_add(factor, self.values[k]);
-            self.errors[k] += other.errors[k] * factor.value().abs();
+    pub fn add(&mut self, other: &Self) {
+        for k in 0..MAX_COMPONENTS {
+            self.values[k] = self.values[k] + other.values[k];
+            self.errors[k] += other.errors[k];
+        }
+    }
+
+    #[inline(always)]
+    pub fn times(self, factor: T) -> Self {
+        Integral {
+            values: self.values.map(|value| value * factor),
+            errors: self.errors.map(|error| error * factor.value().abs()),
         }
     }
 
@@ -105,6 +122,12 @@ struct Piece<T> {
     inherited: Errors,
 }
 
+/// The vectors of nodes to try when the error was `excess` times the one allowed.
+#[inline(always)]
+pub(crate) fn more_vectors(vectors: usize, excess: f64) -> usize {
+    vectors + 1 + vectors / if excess > 30.0 { 2 } else { 5 }
+}
+
 /// Refinements before an integral gives up, which it does when rounding noise sets the error.
 const MAX_REFINEMENTS: usize = 60;
 
@@ -139,14 +162,20 @@ pub(crate) fn integrate<E: Engine>(
         #[inline(always)]
         || {
             let components = integrand.components();
-            let digits = -std::f64::consts::LN_2 * rough_log2(goal.aim);
+            let digits = digits_for(goal.aim);
             let fresh = |panel| Piece { panel, sum: Integral::zero(), inherited: [0.0; MAX_COMPONENTS] };
             let mut pieces = SmallVec::<[Piece<E::Scalar>; 48]>::new();
-            let neglected = range.lay_out(
-                goal.tolerance,
-                #[inline(always)]
-                |panel| panel.settle(digits, &mut |panel| pieces.push(fresh(panel))),
-            );
+            let neglected = if range.has_narrow_peak(goal.tolerance) {
+                let mut keep =
+                    |panel: Panel<_>, aim| panel.settle(digits_for(aim), &mut |panel| pieces.push(fresh(panel)));
+                range.lay_out_narrow(goal.tolerance, goal.aim, &mut keep)
+            } else {
+                range.lay_out(
+                    goal.tolerance,
+                    #[inline(always)]
+                    |panel, weight| panel.settle(digits - digits_for(weight), &mut |panel| pieces.push(fresh(panel))),
+                )
+            };
 
             let mut pending = 0;
             let mut refinements = 0;
@@ -155,17 +184,19 @@ pub(crate) fn integrate<E: Engine>(
                 for piece in pieces[pending..].iter_mut().rev() {
                     evaluate(engine, piece, integrand);
                 }
-                let mut total = Integral::zero();
+                let (mut total, mut inherited) = (Integral::zero(), Errors::default());
                 for piece in &pieces {
-                    total.add(&piece.sum, E::Scalar::constant(1.0), components);
+                    total.add(&piece.sum);
+                    inherited.iter_mut().zip(piece.inherited).for_each(|(sum, own)| *sum += own);
                 }
-                let allowed = |k| {
-                    (goal.tolerance - neglected).max(0.5 * goal.tolerance) * (total.scale(k, components) + goal.floor)
+                // A rule's error far below that of its values is not worth having.
+                let allowed = |k: usize| {
+                    let tolerance = (goal.tolerance - neglected).max(0.5 * goal.tolerance);
+                    (tolerance * (total.scale(k, components) + goal.floor)).max(0.3 * inherited[k])
                 };
                 let failing = (0..components.count()).find(|&k| total.errors[k] > allowed(k).max(1e-16 * UNDERFLOW));
                 let Some(k) = failing.filter(|_| refinements < MAX_REFINEMENTS) else {
-                    for k in 0..components.count() {
-                        let inherited: f64 = pieces.iter().map(|piece| piece.inherited[k]).sum();
+                    for (k, inherited) in inherited.into_iter().enumerate().take(components.count()) {
                         total.errors[k] += inherited + neglected * total.scale(k, components);
                     }
                     return total;
@@ -177,11 +208,12 @@ pub(crate) fn integrate<E: Engine>(
                 let excess = total.errors[k] / allowed(k);
                 let mut panel = pieces.swap_remove(worst).panel;
                 pending = pieces.len();
-                panel.vectors += 1 + panel.vectors / if excess > 30.0 { 2 } else { 5 };
-                if panel.vectors <= VECTORS {
-                    pieces.push(fresh(panel));
-                } else {
+                panel.vectors = more_vectors(panel.vectors, excess);
+                if panel.vectors > VECTORS && panel.divides() {
                     panel.halves(digits, |half| pieces.push(fresh(half)));
+                } else {
+                    panel.vectors = panel.vectors.min(VECTORS);
+                    pieces.push(fresh(panel));
                 }
             }
         },

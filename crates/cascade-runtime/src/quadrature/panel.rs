@@ -1,8 +1,8 @@
 //! One piece of an integral: a change of variable and a Gauss rule.
 
-use super::estimate::LightMass;
+use super::estimate::{LightMass, RESOLVED};
 use super::rough_log2;
-use super::rule::{Mapped, Stretch};
+use super::rule::{Mapped, NEEDLE, Stretch};
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd, complex_sqrt};
 
@@ -33,6 +33,17 @@ pub struct Panel<T> {
     /// The ends, as t − `centre`.
     ends: [T; 2],
     stretch: Stretch,
+    shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shape {
+    Interval,
+    /// An interval centred on a pole, which no node may come near. So it is never cut.
+    Bridge,
+    /// A rule for a Lorentzian over the whole axis.
+    Needle,
+    Point,
 }
 
 /// The core of a peak reaches this many widths to either side. Beyond, the tails are plain power laws.
@@ -44,7 +55,7 @@ pub(super) const LONG: f64 = 5.5;
 #[inline(always)]
 pub(super) fn vectors_for(digits: f64, stretch: f64, holds_centre: bool) -> usize {
     let per_digit = 0.9 + if holds_centre { stretch * (0.17 + 0.03 * stretch) } else { 0.25 * stretch.min(6.0) };
-    ((digits * per_digit / LANES as f64 + 0.8) as usize).clamp(2, VECTORS)
+    usize::from((digits * per_digit / LANES as f64 + 0.8) as u8).clamp(2, VECTORS)
 }
 
 impl<T: Scalar> Panel<T> {
@@ -72,6 +83,7 @@ impl<T: Scalar> Panel<T> {
             width: T::constant(half_width),
             ends: [near.since(anchor), far.since(anchor)],
             stretch: Stretch::below(0.0),
+            shape: Shape::Interval,
         };
         if root != 0.0 {
             if peak.is_some() {
@@ -90,24 +102,42 @@ impl<T: Scalar> Panel<T> {
         panel
     }
 
+    /// An unmapped panel that reaches `reach` to either side of `anchor`.
+    fn around(anchor: Position<T>, reach: f64, vectors: usize, shape: Shape) -> Self {
+        let (zero, ends) = (T::constant(0.0), [-reach, reach].map(T::constant));
+        let stretch = Stretch::below(0.0);
+        Panel { anchor, vectors, root: 0.0, edge_mass: 0.0, centre: zero, width: zero, ends, stretch, shape }
+    }
+
     /// A panel whose sum is the integrand's value at `mass`.
     pub fn point(mass: Position<T>) -> Self {
-        let zero = T::constant(0.0);
-        Panel {
-            anchor: mass,
-            vectors: 1,
-            root: 0.0,
-            edge_mass: 0.0,
-            centre: zero,
-            width: zero,
-            ends: [zero; 2],
-            stretch: Stretch::below(0.0),
-        }
+        Panel::around(mass, 0.0, 1, Shape::Point)
+    }
+
+    /// A panel whose sum is the area of a Lorentzian, and ignores any background.
+    pub(super) fn needle(pole: Position<T>, half_width: f64) -> Self {
+        Panel::around(pole, half_width, 1, Shape::Needle)
+    }
+
+    /// A panel whose sum is the background under a needle.
+    pub(super) fn bridge(pole: Position<T>, reach: f64) -> Self {
+        Panel::around(pole, reach, 2, Shape::Bridge)
+    }
+
+    /// Whether the rule has no error to estimate.
+    #[inline(always)]
+    pub(super) fn is_exact(&self) -> bool {
+        self.shape == Shape::Needle
+    }
+
+    /// Whether a panel with the most nodes can still be improved.
+    pub(super) fn divides(&self) -> bool {
+        self.shape == Shape::Interval
     }
 
     /// The light mass behind the edge that the panel starts at, if there is one.
     #[inline(always)]
-    pub(super) fn light_mass(&self) -> Option<LightMass> {
+    pub(super) fn light_mass(&self) -> Option<LightMass<f64>> {
         if self.root == 0.0 {
             return None;
         }
@@ -115,13 +145,9 @@ impl<T: Scalar> Panel<T> {
             (Mapped::with(self.vectors, self.stretch), self.ends.map(T::value), self.centre.value());
         let first = centre + a * rule.lower[0][0] + b * rule.upper[0][0];
         let (length, peak) = ((centre + b).powi(2), centre * centre + self.width.value().powi(2));
-        let light = LightMass::new(
-            self.edge_mass,
-            first * first,
-            if peak > 0.0 { length.min(peak) } else { length },
-            self.root > 0.0,
-        );
-        light.filter(|_| 2.0 * (centre + a) < first)
+        let length = if peak > 0.0 { length.min(peak) } else { length };
+        (2.0 * (centre + a) < first && self.edge_mass <= RESOLVED * first * first)
+            .then(|| LightMass::new(self.edge_mass, first * first, 1.0 / length, self.root > 0.0))
     }
 
     fn holds_centre(&self) -> bool {
@@ -158,12 +184,14 @@ impl<T: Scalar> Panel<T> {
     /// Chooses the map and a first number of nodes for an error of e^−`digits`, in pieces if the peak is narrow.
     #[inline(always)]
     pub(super) fn settle(mut self, digits: f64, keep: &mut impl FnMut(Self)) {
+        if self.shape != Shape::Interval {
+            return keep(self);
+        }
         let stretch = self.natural_stretch();
         if stretch > LONG && self.split_long(stretch, digits, keep) {
             return;
         }
-        // Rounding up keeps a peak inside at its full distance from the axis; rounding down keeps a tail monotonic.
-        self.stretch = Stretch::below(if self.holds_centre() && stretch > 0.0 { stretch + 0.15 } else { stretch });
+        self.stretch = Stretch::for_peak(stretch, self.holds_centre());
         self.vectors = vectors_for(digits, stretch, self.holds_centre());
         keep(self);
     }
@@ -197,12 +225,12 @@ impl<T: Scalar> Panel<T> {
     pub fn nodes<E: Engine<Scalar = T>>(&self, engine: E) -> Nodes<E> {
         Nodes {
             engine,
-            rule: Mapped::with(self.vectors, self.stretch),
+            rule: if self.shape == Shape::Needle { &NEEDLE } else { Mapped::with(self.vectors, self.stretch) },
             ends: [engine.splat(self.ends[0]), engine.splat(self.ends[1])],
             root: self.root,
             twice_centre: engine.splat(self.centre.scale(2.0)),
             squared_width: engine.splat(self.width * self.width),
-            is_point: self.vectors == 1,
+            is_point: self.shape == Shape::Point,
         }
     }
 }

@@ -3,6 +3,7 @@
 //! A sinh map crowds the nodes around a singularity. Its strength is rounded to one of a few dozen levels, so the mapped
 //! rules are tabulated once and no node costs a transcendental function.
 
+use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::OnceLock;
 
 use crate::kernel::VECTORS;
@@ -78,6 +79,12 @@ impl Stretch {
         Stretch(if stretch < 8.0 { (4.0 * stretch) as u8 } else { stretch.min(Self::MAX) as u8 + (Self::FINE - 8) })
     }
 
+    /// Rounding up keeps a peak inside a panel at its full distance from the axis; rounding down keeps a tail monotonic.
+    #[inline]
+    pub fn for_peak(stretch: f64, inside: bool) -> Self {
+        Stretch::below(if inside && stretch > 0.0 { stretch + 0.15 } else { stretch })
+    }
+
     /// The stretch.
     #[inline]
     pub fn get(self) -> f64 {
@@ -93,6 +100,15 @@ pub struct Mapped {
     pub lower_weight: Row,
     pub upper_weight: Row,
 }
+
+/// Nodes b tan θ at the midpoints of four equal angles: exact for a Lorentzian of half width b, and for its derivatives.
+pub static NEEDLE: Mapped = {
+    let (near, far, zeros) = (SQRT_2 - 1.0, SQRT_2 + 1.0, [[0.0; LANES]; VECTORS]);
+    let mut rule = Mapped { lower: zeros, upper: zeros, lower_weight: zeros, upper_weight: zeros };
+    let (inner, outer) = (FRAC_PI_4 * (1.0 + near * near), FRAC_PI_4 * (1.0 + far * far));
+    (rule.upper[0], rule.upper_weight[0]) = ([-far, -near, near, far], [outer, inner, inner, outer]);
+    rule
+};
 
 impl Mapped {
     /// The rule of `vectors` × [`LANES`] nodes.

@@ -8,7 +8,7 @@ use crate::kernel::{Column, VECTORS};
 use crate::number::{Arithmetic, Complex, Engine, LANES, Position, Scalar, complex_sqrt};
 use crate::plan::Components;
 use crate::quadrature::rule::{Gauss, legendre};
-use crate::quadrature::{self, Errors, Feature, Goal, Integrand, Kind, Panel, Range};
+use crate::quadrature::{self, Errors, Feature, Goal, Integrand, Kind, LOOSEST, Panel, Range};
 
 /// The terms between the diagrams in which one pair is a line, and between those and the diagrams of later pairs.
 struct Pair<'a, 'b, E: Engine> {
@@ -60,7 +60,7 @@ pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f6
         let ceiling = Feature::new(Kind::Fall, pair.ceiling, pair.step.masses[third].value());
         let range = Range { from: pair.threshold, to: pair.ceiling, features: &features, ceiling };
         // Interference is mostly a small part of the width, so the first attempt aims lower than the goal.
-        let goal = Goal { tolerance: tolerance / 3.0, floor: squares, aim: (10.0 * tolerance).min(1e-3) };
+        let goal = Goal { tolerance: tolerance / 3.0, floor: squares, aim: (10.0 * tolerance).min(LOOSEST) };
         let integral = quadrature::integrate(pair.step.job.engine, &range, goal, &mut pair);
         total = Estimate { value: total.value + integral.values[0], error: total.error + integral.errors[0] };
     }

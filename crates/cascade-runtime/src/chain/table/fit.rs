@@ -1,0 +1,203 @@
+//! The polynomials of a span. They gain a node at a time, in Leja's order, until the new nodes are foreseen well enough.
+
+use std::sync::LazyLock;
+
+use super::spans::Span;
+use super::{BINS, ORDER, Piece, Polynomial, Table};
+use crate::chain::Solver;
+use crate::chain::integrands::{Workspace, workspace};
+use crate::number::{Arithmetic, Engine, Position, Scalar};
+use crate::plan::MAX_COMPONENTS;
+use crate::quadrature::{Goal, LOOSEST, UNDERFLOW};
+
+/// The tolerance of a sample that only has to show the size of the form factors.
+pub(super) const ROUGH: f64 = LOOSEST;
+/// The logarithm that stands for zero.
+const NOTHING: f64 = -1e4;
+/// Where a table stops refining: far more than any smooth function needs, and well under a megabyte.
+const MAX_PIECES: usize = 200;
+/// The share of a piece's tolerance that goes to the integrals at its nodes.
+const NODE_SHARE: f64 = 0.3;
+/// The relative error put on a straight line between the ends of a span, which is all that a negligible one gets.
+const UNCHECKED: f64 = 100.0;
+
+/// The tabulated numbers at one mass: the logarithms of the positive form factors, and the signed ones over the geometric
+/// mean of those.
+#[derive(Clone, Copy)]
+pub(super) struct Sample<T> {
+    pub entries: [T; MAX_COMPONENTS],
+    /// The relative error, and the one that was asked for.
+    error: f64,
+    tolerance: f64,
+}
+
+pub(super) struct Sampler<'a, E: Engine> {
+    pub solver: &'a Solver<'a, E>,
+    pub line: usize,
+    columns: Workspace<E>,
+}
+
+impl<'a, E: Engine> Sampler<'a, E> {
+    pub fn new(solver: &'a Solver<'a, E>, line: usize) -> Self {
+        Sampler { solver, line, columns: workspace(solver.job.engine) }
+    }
+
+    pub fn at(&mut self, mass: Position<E::Scalar>, tolerance: f64) -> Sample<E::Scalar> {
+        let components = self.solver.job.plan.lines[self.line].components;
+        let integral = self.solver.integrate_line(self.line, mass, Goal::relative(tolerance), &mut self.columns);
+        let vanishes = |k: usize| integral.values[k].value() < UNDERFLOW;
+        let entry = |k: usize| match k < components.positive as usize {
+            true if vanishes(k) => Scalar::constant(NOTHING),
+            true => integral.values[k].ln(),
+            false if k >= components.count() || vanishes(0) || vanishes(1) => Scalar::constant(0.0),
+            false => integral.values[k] / (integral.values[0].sqrt() * integral.values[1].sqrt()),
+        };
+        Sample { entries: std::array::from_fn(entry), error: integral.relative_error(components), tolerance }
+    }
+}
+
+/// Points in [−1, 1], each as far from those before it as can be, in the product of the distances.
+struct Leja {
+    nodes: [f64; ORDER],
+    /// The polynomial that is 1 at each node and 0 at those before: its coefficients, and its values at the nodes.
+    powers: [[f64; ORDER]; ORDER],
+    values: [[f64; ORDER]; ORDER],
+}
+
+static LEJA: LazyLock<Leja> = LazyLock::new(|| {
+    const GRID: u32 = 256;
+    let mut leja = Leja { nodes: [-1.0; ORDER], powers: [[0.0; ORDER]; ORDER], values: [[1.0; ORDER]; ORDER] };
+    let mut monic = [0.0; ORDER];
+    (monic[0], leja.powers[0][0]) = (1.0, 1.0);
+    for k in 1..ORDER {
+        let product = |x: f64| leja.nodes[..k].iter().map(|node| x - node).product::<f64>();
+        let grid = (0..=GRID).map(|i| (std::f64::consts::PI * (f64::from(i) / f64::from(GRID) - 0.5)).sin());
+        let node = grid.max_by(|a, b| product(*a).abs().total_cmp(&product(*b).abs())).unwrap_or(0.0);
+        monic = std::array::from_fn(|j| if j == 0 { 0.0 } else { monic[j - 1] } - leja.nodes[k - 1] * monic[j]);
+        leja.powers[k] = monic.map(|coefficient| coefficient / product(node));
+        leja.nodes[k] = node;
+    }
+    for k in 1..ORDER {
+        let product = |x: f64| leja.nodes[..k].iter().map(|node| x - node).product::<f64>();
+        leja.values[k] = leja.nodes.map(|x| product(x) / product(leja.nodes[k]));
+    }
+    leja
+});
+
+/// Polynomials through the first few of Leja's nodes.
+struct Interpolant<T> {
+    nodes: usize,
+    /// For each component, how far each sample lies from the polynomial through those before it.
+    surpluses: [[T; ORDER]; MAX_COMPONENTS],
+    /// The largest of those at each node, and the sample's own error.
+    misses: [f64; ORDER],
+    errors: [f64; ORDER],
+}
+
+impl<T: Scalar> Interpolant<T> {
+    fn add(&mut self, sample: &Sample<T>, components: usize) {
+        let node = self.nodes;
+        for (surpluses, entry) in self.surpluses.iter_mut().zip(sample.entries).take(components) {
+            let earlier = surpluses[..node].iter().zip(&LEJA.values);
+            surpluses[node] = earlier.fold(entry, |rest, (surplus, values)| rest - surplus.scale(values[node]));
+            self.misses[node] = self.misses[node].max(surpluses[node].value().abs());
+        }
+        (self.errors[node], self.nodes) = (sample.error, node + 1);
+    }
+
+    /// What is left out starts a degree higher than the last miss, which can also be small by accident.
+    fn misfit(&self) -> f64 {
+        match self.misses[..self.nodes] {
+            [_, _, .., before, last] => (0.5 * last).max(0.15 * before),
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// The larger error of the two samples around each bin, or of any in it.
+    fn inherited(&self) -> [f64; BINS] {
+        let (mut errors, mut hit) = ([0.0f64; BINS], [false; BINS]);
+        for (node, error) in LEJA.nodes.iter().zip(self.errors).take(self.nodes) {
+            let bin = (((node + 1.0) * 0.5 * BINS as f64) as usize).min(BINS - 1);
+            (errors[bin], hit[bin]) = (errors[bin].max(error), true);
+        }
+        std::array::from_fn(|bin| {
+            let neighbours = [(0..=bin).rfind(|other| hit[*other]), (bin..BINS).find(|other| hit[*other])];
+            neighbours.into_iter().flatten().fold(0.0, |worst, other| errors[other].max(worst))
+        })
+    }
+
+    fn polynomial(&self, component: usize) -> Polynomial<T> {
+        let mut sum = [T::constant(0.0); ORDER];
+        for (degree, (surplus, powers)) in
+            self.surpluses[component].iter().zip(&LEJA.powers).enumerate().take(self.nodes).rev()
+        {
+            for (coefficient, power) in sum[..=degree].iter_mut().zip(powers) {
+                *coefficient = *coefficient + surplus.scale(*power);
+            }
+        }
+        sum
+    }
+}
+
+impl<T: Scalar> Table<T> {
+    /// Adds the pieces of a span, whose equal parts have these tolerances.
+    pub(super) fn fit<E: Engine<Scalar = T>>(
+        &mut self,
+        sampler: &mut Sampler<'_, E>,
+        span: &Span<T>,
+        tolerances: &[f64],
+    ) {
+        let (axis, count, [(from, _), (to, _)]) = (span.axis, self.components.count(), span.ends);
+        let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
+        let tolerance = tolerances.iter().copied().fold(f64::INFINITY, f64::min);
+        let aim = (NODE_SHARE * tolerance).min(ROUGH);
+        let ends = span.ends.map(|(u, rough)| {
+            (u, if rough.error.min(rough.tolerance) <= aim { rough } else { sampler.at(axis.mass(u), aim) })
+        });
+        let mut fit = Interpolant {
+            nodes: 0,
+            surpluses: [[T::constant(0.0); ORDER]; MAX_COMPONENTS],
+            misses: [0.0; ORDER],
+            errors: [0.0; ORDER],
+        };
+        ends.iter().for_each(|(_, sample)| fit.add(sample, count));
+
+        let misfit = if span.open {
+            // A power law that falls away from the threshold is noise on a constant.
+            for surpluses in &mut fit.surpluses[..self.components.positive.into()] {
+                surpluses[1] = surpluses[1].at_least(0.0);
+            }
+            fit.surpluses[self.components.positive.into()..].iter_mut().for_each(|own| own[1] = T::constant(0.0));
+            0.0
+        } else if tolerance > UNCHECKED {
+            UNCHECKED
+        } else {
+            let sizes = ends[0].1.entries.map(|entry| if entry.value() == NOTHING { 0.0 } else { entry.value().abs() });
+            let rounding = 4.0 * f64::EPSILON * sizes.into_iter().fold(1.0, f64::max);
+            let splits = half.abs() > 1e-4 && self.pieces.len() < MAX_PIECES;
+            let centre = sampler.at(axis.mass(middle), aim);
+            fit.add(&centre, count);
+            loop {
+                // No polynomial is better than its best sample.
+                let best = fit.errors[..fit.nodes].iter().copied().fold(f64::INFINITY, f64::min);
+                let allowed = ((1.0 - NODE_SHARE) * tolerance).max(best).ln_1p().max(rounding);
+                let hopeless = fit.nodes == ORDER || fit.nodes == ORDER / 2 && fit.misfit() > 0.3 * allowed.sqrt();
+                if fit.misfit() <= allowed || fit.nodes == ORDER && !splits {
+                    break fit.misfit().exp_m1().min(1e100);
+                } else if hopeless && splits {
+                    let (lower, upper) = (tolerances.len().div_ceil(2), tolerances.len() / 2);
+                    self.fit(sampler, &Span { ends: [ends[0], (middle, centre)], ..*span }, &tolerances[..lower]);
+                    return self.fit(
+                        sampler,
+                        &Span { ends: [(middle, centre), ends[1]], ..*span },
+                        &tolerances[upper..],
+                    );
+                }
+                fit.add(&sampler.at(axis.mass(middle + half * LEJA.nodes[fit.nodes]), aim), count);
+            }
+        };
+        let (doubts, pairs) = (fit.inherited().map(|error| error + misfit), fit.nodes.div_ceil(2));
+        self.pieces.push(Piece { axis, middle, gain: 1.0 / half, end: axis.offset(to), pairs, doubts });
+        self.polynomials.extend((0..count).map(|component| fit.polynomial(component)));
+    }
+}
