@@ -55,8 +55,8 @@ pub(crate) fn width(
     params: &impl Storage,
     options: &Options,
 ) -> Result<Width, Error> {
-    let mut inputs = Numbers::<f64>::new();
-    plan.inputs.iter().for_each(|used| inputs.push(params.read(used.index)));
+    let mut inputs = Numbers::from_elem(0.0, plan.inputs.len());
+    inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| *input = params.read(used.index));
     dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, &inputs, options)).map(|(width, _)| width)
 }
 
@@ -96,8 +96,7 @@ fn run<E: Backend>(
     options: &Options,
 ) -> Result<(Width, E::Scalar), Error> {
     let tolerance = options.tolerance_or(plan.default_tolerance())?;
-    let mut constants = Numbers::<E::Scalar>::new();
-    (0..plan.constants).for_each(|_| constants.push(Scalar::constant(0.0)));
+    let mut constants = Numbers::from_elem(E::Scalar::constant(0.0), plan.constants);
     process.prepare(inputs, &mut constants);
     let finite = |numbers: &[E::Scalar]| numbers.iter().fold(true, |all, number| all & number.value().is_finite());
     if !(finite(inputs) && finite(&constants)) {

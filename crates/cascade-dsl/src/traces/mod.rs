@@ -45,6 +45,14 @@ impl Form {
     }
 }
 
+/// Where a line keeps a form factor: it is `sign` times the component with this number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stored {
+    pub form: Form,
+    pub component: usize,
+    pub sign: f64,
+}
+
 /// The states of an off-shell fermion that the vertex which makes it can tell apart.
 ///
 /// A chiral vertex needs one number, and gets it without the cancellation that would drown a small mass insertion.
@@ -63,7 +71,7 @@ pub(crate) struct Leg {
     /// The pole mass, with its sign.
     pub mass: Value,
     /// For an off-shell line its basis; for a daughter also the form factors that it has.
-    pub off_shell: Option<(Basis, Vec<Form>)>,
+    pub off_shell: Option<(Basis, Vec<Stored>)>,
 }
 
 /// Does the algebra, and remembers it for other vertices of the same structure.

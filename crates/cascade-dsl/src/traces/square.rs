@@ -9,7 +9,7 @@ use cascade_runtime::kernel::{Function, column, fixed};
 
 use super::amplitudes::{Amplitudes, LegShape, Shape, State, spinor_norm};
 use super::factors::{FIRST, Kinematics, Masses, PARENT, POLE, Product, ROOTS, SECOND, times};
-use super::{Basis, Form, Leg, Rule, Tracer};
+use super::{Basis, Form, Leg, Rule, Stored, Tracer};
 use crate::algebra::{Exact, Polynomial, colour};
 use crate::kernel::{Complex, Graph, Names, Value};
 use crate::model::Spin;
@@ -195,7 +195,9 @@ impl<'a> Point<'a> {
             (None, Form::Even) => return self.graph.sub(Value::ONE, negative),
             (None, _) => return Value::ONE,
         };
-        let Some(k) = forms.iter().position(|own| *own == form) else { return Value::ZERO };
+        let Some(&Stored { component: k, sign, .. }) = forms.iter().find(|own| own.form == form) else {
+            return Value::ZERO;
+        };
         let factor =
             if index == 1 { self.graph.fixed(fixed::OUTER_FORM + k) } else { self.graph.load(column::FORM + k) };
         self.named(factor, format!("{}_{}", ["first", "second"][index - 1], form.name()));
@@ -212,7 +214,7 @@ impl<'a> Point<'a> {
             }
             _ => Value::ONE,
         };
-        self.graph.mul(factor, numerator)
+        self.graph.mul(factor.scaled(sign), numerator)
     }
 }
 
@@ -220,7 +222,9 @@ fn shape(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Shape {
     let shapes = [0, 1, 2].map(|index| {
         let (leg, basis) = (legs[index], legs[index].off_shell.as_ref().map_or(rule.basis(index), |(basis, _)| *basis));
         let second_kind = match &leg.off_shell {
-            Some((_, forms)) => index == 0 || forms.iter().any(|form| matches!(form, Form::Odd | Form::Longitudinal)),
+            Some((_, forms)) => {
+                index == 0 || forms.iter().any(|own| matches!(own.form, Form::Odd | Form::Longitudinal))
+            }
             None => {
                 leg.spin == Spin::Fermion && basis == Basis::Full && leg.mass.as_number().is_none_or(|mass| mass < 0.0)
             }
@@ -316,8 +320,11 @@ impl Tracer {
             }
         }
         let mut forms = Vec::new();
-        for (form, terms) in sums {
-            let value = horner(point.graph, terms);
+        for (form, mut terms) in sums {
+            // With the sign outside, form factors that differ only in that become one expression.
+            let sign = if form.is_signed() { terms[0].0.scale.signum() } else { 1.0 };
+            terms.iter_mut().for_each(|term| term.0 = term.0.scaled(sign));
+            let value = horner(point.graph, terms).scaled(sign);
             forms.extend((!value.is_zero()).then_some((form, point.named(value, form.name()))));
         }
         Ok((forms, point.names))

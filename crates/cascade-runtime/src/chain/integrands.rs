@@ -10,7 +10,8 @@ pub(super) type Workspace<E> = [Column<E>; column::COUNT];
 
 #[inline(always)]
 pub(super) fn workspace<E: Engine>(engine: E) -> Workspace<E> {
-    [[engine.literal(0.0); VECTORS]; column::COUNT]
+    // Any number would do. Zeros would become a call of `memset`, which is slow to start.
+    [[engine.literal(1.0); VECTORS]; column::COUNT]
 }
 
 /// The squared denominator of a line.

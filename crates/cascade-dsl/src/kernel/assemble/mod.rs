@@ -14,7 +14,7 @@ use super::{Compilation, Kernel, Names, Parameters, Value};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
 use crate::model::{ParticleId, Spin};
-use crate::traces::{Basis, Form, Leg, Rule, Tracer};
+use crate::traces::{Basis, Form, Leg, Rule, Stored, Tracer};
 
 /// A daughter, and how its parent's vertex sees it.
 #[derive(Clone)]
@@ -34,6 +34,29 @@ struct Traced {
     integrates: bool,
 }
 
+impl Traced {
+    fn value(&self, form: Form) -> Value {
+        self.forms.iter().find(|(own, _)| *own == form).map_or(Value::ZERO, |(_, value)| *value)
+    }
+}
+
+/// The form factors that a line with these channels must compute, and where each of its own is then found. A fermion that
+/// decays through one chirality has three that are equal but for a sign.
+fn components(channels: &[Traced]) -> (Vec<Form>, Vec<Stored>) {
+    let forms: BTreeSet<Form> = channels.iter().flat_map(|channel| &channel.forms).map(|(form, _)| *form).collect();
+    let shared = |form: &Form| {
+        let equal = |sign: &f64| channels.iter().all(|own| own.value(*form) == own.value(Form::Even).scaled(*sign));
+        [1.0, -1.0].into_iter().find(equal).map(|sign| Stored { form: *form, component: 0, sign })
+    };
+    match forms.iter().map(shared).collect::<Option<Vec<_>>>() {
+        Some(stored) if !stored.is_empty() => (vec![Form::Even], stored),
+        _ => {
+            let stored = forms.iter().enumerate().map(|(component, form)| Stored { form: *form, component, sign: 1.0 });
+            (forms.iter().copied().collect(), stored.collect())
+        }
+    }
+}
+
 /// What a kernel stores, and where. Equal kernels are written once.
 type Outputs = Vec<(usize, (u64, NodeId))>;
 
@@ -48,7 +71,7 @@ struct Assembler<'a> {
     /// The line of each class; none if all its couplings vanish.
     lines: HashMap<(ClassId, Basis), Option<usize>>,
     /// For each line, its form factors and its twin.
-    forms: Vec<(Vec<Form>, usize)>,
+    forms: Vec<(Vec<Stored>, usize)>,
     twins: HashMap<String, usize>,
 }
 
@@ -125,8 +148,7 @@ impl Assembler<'_> {
             self.parameters.model.check_propagator(class.particle).map_err(|message| class.span.error(message))?;
         }
 
-        let forms: BTreeSet<Form> = traced.iter().flat_map(|channel| &channel.forms).map(|(form, _)| *form).collect();
-        let forms: Vec<Form> = forms.into_iter().collect();
+        let (forms, stored) = components(&traced);
         let signed = forms.iter().filter(|form| form.is_signed()).count();
         let branches: Vec<Branch> =
             traced.into_iter().map(|channel| self.branch(channel, &forms)).chain(steps).collect();
@@ -152,9 +174,9 @@ impl Assembler<'_> {
             format!("{:?}", (branch.kind, branch.weight, daughters))
         };
         let channels: Vec<String> = self.plan.branches[line.branches.range()].iter().map(numbers).collect();
-        let identity = format!("{:?}", (line.mass, line.width, line.off_shell, is_parent, &forms, channels));
+        let identity = format!("{:?}", (line.mass, line.width, line.off_shell, is_parent, &stored, channels));
         let index = Run::append(&mut self.plan.lines, [line]).0;
-        self.forms.push((forms, *self.twins.entry(identity).or_insert(index)));
+        self.forms.push((stored, *self.twins.entry(identity).or_insert(index)));
         self.lines.insert((id, basis), Some(index));
         Ok(Some(index))
     }
@@ -225,7 +247,7 @@ impl Assembler<'_> {
         let graph = &mut self.parameters.graph;
         let mut outputs = Vec::new();
         for (k, form) in forms.iter().enumerate() {
-            let value = traced.forms.iter().find(|(own, _)| own == form).map_or(Value::ZERO, |(_, value)| *value);
+            let value = traced.value(*form);
             if traced.integrates {
                 outputs.push((column::TERM + k, value));
             } else if !value.is_zero() {
