@@ -102,7 +102,13 @@ fn run<E: Backend>(
     if !(finite(inputs) && finite(&constants)) {
         return Err(blame(plan, inputs, &constants));
     }
-    let job = Job { engine, plan, constants: &constants, kernels: &|index, call| process.kernel(index, call) };
+    let job = Job {
+        engine,
+        plan,
+        constants: &constants,
+        kernels: &|index, call| process.kernel(index, call),
+        scratch: Default::default(),
+    };
     let estimate = E::solve(&job, tolerance)?;
     if !(estimate.value.is_finite() && estimate.error.is_finite()) {
         return Err(blame(plan, inputs, &constants));

@@ -213,8 +213,12 @@ impl<'a, 'm> Helicity<'a, 'm> {
                 let mut legs: Vec<(usize, &[(usize, Wave)])> =
                     (1..).zip(children.iter().map(|child| &child.waves[..])).collect();
                 legs.extend(self.external.last().filter(|_| closed).map(|parent| (0, &parent[..])));
-                // The leg with the most helicities goes last, when the least is left to multiply.
-                legs.sort_by_key(|(leg, waves)| (waves.len(), rule.spins[*leg] == Spin::Fermion));
+                // The leg with the most helicities goes last, when the least is left to multiply. But towards an open
+                // fermion a vector goes first, since its slash has half as many entries as a spinor's current.
+                legs.sort_by_key(|(leg, waves)| {
+                    let fermion = rule.spins[*leg] == Spin::Fermion;
+                    (fermion && !closed, waves.len(), fermion)
+                });
                 let mut waves = Vec::new();
                 contract(&components, &legs, 0, &mut waves, &mut self.parameters.graph);
                 flows.extend(
@@ -268,13 +272,10 @@ fn contract(
     for (own, wave) in *waves {
         let mut smaller = Entries::new();
         for (place, value) in entries {
-            add(
-                &mut smaller,
-                place & !(3 << (2 * leg)),
-                value.mul(wave[(place >> (2 * leg) & 3) as usize], graph),
-                graph,
-            );
+            let sum = smaller.entry(place & !(3 << (2 * leg))).or_insert(Complex::ZERO);
+            *sum = value.mul_add(wave[(place >> (2 * leg) & 3) as usize], *sum, graph);
         }
+        smaller.retain(|_, sum| !sum.is_zero());
         contract(&smaller, rest, helicity + own, results, graph);
     }
 }

@@ -84,11 +84,10 @@ pub(super) fn propagate(spin: Spin, mass: Value, momentum: Momentum, source: Wav
     let wave = match spin {
         Spin::Scalar => source,
         Spin::Vector => {
-            let along =
-                (0..4).fold(Complex::ZERO, |sum, mu| sum.add(source[mu].mul(momentum[mu].into(), graph), graph));
+            let along = (0..4).fold(Complex::ZERO, |sum, mu| source[mu].mul_add(momentum[mu].into(), sum, graph));
             let along = if mass.is_zero() { Complex::ZERO } else { along.mul(graph.powi(mass, -2).into(), graph) };
             [0, 1, 2, 3]
-                .map(|mu| source[mu].scaled(-metric(mu as u8) as f64).add(along.mul(momentum[mu].into(), graph), graph))
+                .map(|mu| along.mul_add(momentum[mu].into(), source[mu].scaled(-metric(mu as u8) as f64), graph))
         }
         // (m − q̸) C⁻¹, with C⁻¹ = −C.
         Spin::Fermion => {
@@ -102,7 +101,7 @@ pub(super) fn propagate(spin: Spin, mass: Value, momentum: Momentum, source: Wav
                         Complex::from(entry).mul(momentum[usize::from(mu)].scaled(-metric(mu) as f64).into(), graph);
                     matrix[usize::from(place)] = matrix[usize::from(place)].add(term, graph);
                 }
-                (0..4).fold(Complex::ZERO, |sum, place| sum.add(matrix[place].mul(column[place], graph), graph))
+                (0..4).fold(Complex::ZERO, |sum, place| matrix[place].mul_add(column[place], sum, graph))
             })
         }
     };

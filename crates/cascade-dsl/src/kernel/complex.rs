@@ -63,6 +63,17 @@ impl Complex {
         Complex { re: graph.sub(a, b), im: graph.add(c, d) }
     }
 
+    /// `self` · `other` + `sum`, in the order that lets each product fuse with an addition.
+    pub fn mul_add(self, other: Complex, sum: Complex, graph: &mut Graph) -> Complex {
+        let [a, b, c, d] = [self.re, self.im, other.re, other.im].map(|part| graph.unscaled(part));
+        let mut add = |sum: Value, x: Value, y: Value| {
+            let product = graph.mul(x, y);
+            graph.add(sum, product)
+        };
+        let (re, im) = (add(sum.re, a, c), add(sum.im, a, d));
+        Complex { re: add(re, b.scaled(-1.0), d), im: add(im, b, c) }
+    }
+
     /// The squared modulus.
     pub fn norm(self, graph: &mut Graph) -> Value {
         let (a, b) = (graph.mul(self.re, self.re), graph.mul(self.im, self.im));

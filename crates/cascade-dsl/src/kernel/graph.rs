@@ -171,6 +171,14 @@ impl Graph {
         if value.scale == 1.0 { value } else { self.node(Node::Scale(value.node, value.scale.to_bits())) }
     }
 
+    /// The value with only a sign outside its node, unless it is a number.
+    pub fn unscaled(&mut self, value: Value) -> Value {
+        match value.node {
+            0 => value,
+            _ => self.whole(Value { scale: value.scale.abs(), ..value }).scaled(value.scale.signum()),
+        }
+    }
+
     pub fn add(&mut self, a: Value, b: Value) -> Value {
         if a.is_zero() || b.is_zero() {
             return if a.is_zero() { b } else { a };

@@ -79,22 +79,22 @@ pub(super) fn lower(
     };
     let used = uses(graph, outputs.iter().map(|output| output.1), |id| is_source(&sources, id));
 
-    // A product that only one sum uses becomes part of it.
-    let mut fused = QuickMap::<NodeId, (NodeId, NodeId)>::default();
+    // A product that only sums use becomes part of each, since a fused multiplication is free.
+    let mut fused = QuickMap::<NodeId, NodeId>::default();
+    let mut unfused: QuickMap<NodeId, u32> = used.iter().copied().collect();
     for &(id, _) in used.iter().filter(|(id, _)| !is_source(&sources, *id)) {
         let (Node::Sum(a, b, ratio), stage) = graph.nodes[id as usize] else { continue };
-        let product = |operand: NodeId| match graph.nodes[operand as usize] {
-            (Node::Product(x, y), own)
-                if own == stage && used.binary_search(&(operand, 1)).is_ok() && !is_source(&sources, operand) =>
-            {
-                Some((operand, (x, y)))
-            }
-            _ => None,
+        let is_product = |operand: &NodeId| {
+            matches!(graph.nodes[*operand as usize], (Node::Product(..), own) if own == stage)
+                && !is_source(&sources, *operand)
         };
-        if b == 0 || f64::from_bits(ratio).abs() == 1.0 {
-            fused.extend(product(a).or_else(|| product(b)));
+        let product = [a, b].into_iter().filter(is_product).min_by_key(|product| unfused[product]);
+        if let Some(product) = product.filter(|_| b == 0 || f64::from_bits(ratio).abs() == 1.0) {
+            fused.insert(id, product);
+            unfused.entry(product).and_modify(|uses| *uses -= 1);
         }
     }
+    fused.retain(|_, product| unfused[product] == 0);
 
     let kernel = Kernel { title, program: Program::default(), names: Vec::new(), unrolled: true };
     let mut lowering = Lowering {
@@ -104,7 +104,7 @@ pub(super) fn lower(
         literals: QuickMap::default(),
         literal_registers: QuickMap::default(),
     };
-    for &(id, _) in used.iter().filter(|(id, _)| literal(*id).is_none() && !fused.contains_key(id)) {
+    for &(id, _) in used.iter().filter(|(id, _)| literal(*id).is_none() && unfused[id] > 0) {
         let (node, stage) = graph.nodes[id as usize];
         let (op, operands) = match (&mut sources, node) {
             (Sources::Inputs(inputs), Node::Input(_)) => (Op::Fixed, [inputs.of(id) as u32, 0, 0]),
@@ -114,7 +114,7 @@ pub(super) fn lower(
             (Sources::Constants(_, stored), _) if stored(id).is_some() => {
                 (Op::Load, [stored(id).unwrap_or(0) as u32, 0, 0])
             }
-            _ => lowering.instruction(node, &fused),
+            _ => lowering.instruction(node, fused.get(&id).copied()),
         };
         let own_name = names.iter().find(|(value, _)| value.node == id && value.scale == 1.0).map(|(_, name)| name);
         let register = lowering.push(stage == Stage::Point, op, operands, own_name.or(graph.names.get(&id)).cloned());
@@ -163,7 +163,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn instruction(&mut self, node: Node, fused: &QuickMap<NodeId, (NodeId, NodeId)>) -> (Op, [u32; 3]) {
+    fn instruction(&mut self, node: Node, fused: Option<NodeId>) -> (Op, [u32; 3]) {
         let op = match node {
             Node::Sum(a, b, ratio) => return self.sum(a, b, f64::from_bits(ratio), fused),
             Node::Scale(a, factor) => return (Op::Scale, [self.register(a), self.literal(f64::from_bits(factor)), 0]),
@@ -183,9 +183,14 @@ impl Lowering<'_> {
         (op, operands)
     }
 
-    /// a + `ratio` b.
-    fn sum(&mut self, a: NodeId, b: NodeId, ratio: f64, fused: &QuickMap<NodeId, (NodeId, NodeId)>) -> (Op, [u32; 3]) {
-        if let Some(&(x, y)) = fused.get(&b) {
+    /// a + `ratio` b. One of the two may be `fused` into it.
+    fn sum(&mut self, a: NodeId, b: NodeId, ratio: f64, fused: Option<NodeId>) -> (Op, [u32; 3]) {
+        let factors = |operand: NodeId| match self.graph.nodes[operand as usize].0 {
+            Node::Product(x, y) if fused == Some(operand) => Some((x, y)),
+            _ => None,
+        };
+        let (first, second) = (factors(a), factors(b));
+        if let Some((x, y)) = second {
             return (
                 if ratio > 0.0 { Op::MulAdd } else { Op::NegMulAdd },
                 [self.register(x), self.register(y), self.register(a)],
@@ -195,8 +200,8 @@ impl Lowering<'_> {
             return (Op::MulAdd, [self.register(b), self.literal_register(ratio), self.register(a)]);
         }
         let second = if b == 0 { self.literal_register(ratio.abs()) } else { self.register(b) };
-        match fused.get(&a) {
-            Some(&(x, y)) => {
+        match first {
+            Some((x, y)) => {
                 (if ratio > 0.0 { Op::MulAdd } else { Op::MulSub }, [self.register(x), self.register(y), second])
             }
             None => (if ratio > 0.0 { Op::Add } else { Op::Sub }, [self.register(a), second, 0]),

@@ -1,7 +1,7 @@
 //! The integrals at one vertex: none, one or two, as it has off-shell daughters.
 
 use super::Solver;
-use crate::kernel::{Call, Column, VECTORS, column, fixed};
+use crate::kernel::{Column, VECTORS, column, fixed};
 use crate::number::{Arithmetic, Engine, Position, Scalar, Simd};
 use crate::plan::{BranchKind, Components, Limit, MAX_COMPONENTS, Vertex};
 use crate::quadrature::{self, Errors, Feature, Goal, Integral, Integrand, Kind, Panel, Range};
@@ -31,14 +31,6 @@ impl<R: Arithmetic> Denominator<R> {
 }
 
 impl<E: Engine> Solver<'_, E> {
-    #[inline(always)]
-    pub(super) fn call(&self, kernel: usize, fixed: &[E::Lanes], columns: &mut Workspace<E>, vectors: usize) {
-        (self.job.kernels)(
-            kernel,
-            Call { engine: self.job.engine, constants: self.job.constants, fixed, columns, vectors },
-        );
-    }
-
     /// The form factors of `line` at `mass`, from all its open channels.
     pub(super) fn integrate_line(
         &self,
@@ -94,7 +86,7 @@ impl<E: Engine> Solver<'_, E> {
                 engine.splat(mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass))));
             fixed[fixed::FACTOR] = engine.splat(Scalar::constant(1.0));
             columns[column::OFFSET..column::TERM].iter_mut().for_each(|column| column[0] = engine.literal(0.0));
-            self.call(vertex.kernel, &fixed, columns, 1);
+            self.job.call(vertex.kernel, &fixed, columns, 1);
             return Integral {
                 values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]),
                 ..Integral::zero()
@@ -182,7 +174,7 @@ impl<E: Engine> Solver<'_, E> {
             if let (Some(threshold), BranchKind::Vertex(vertex)) = (state.threshold, plan.branches[branch].kind) {
                 let gap = anchor.since(threshold);
                 if gap.value() + highest > 0.0 {
-                    self.call(
+                    self.job.call(
                         vertex.kernel,
                         &[mass, engine.splat(gap) + shift, engine.splat(state.factor)],
                         columns,
@@ -281,7 +273,7 @@ impl<E: Engine> Integrand<E> for Inner<'_, E> {
         self.solver.populate(self.line, panel, self.columns);
         self.fixed[fixed::ANCHOR] = self.solver.job.engine.splat(panel.anchor.get());
         self.fixed[fixed::GAP] = self.solver.job.engine.splat(self.ceiling.since(panel.anchor));
-        self.solver.call(self.kernel, &self.fixed, self.columns, panel.vectors);
+        self.solver.job.call(self.kernel, &self.fixed, self.columns, panel.vectors);
         (&self.columns[column::TERM..], self.solver.inherited(self.line, self.components, self.columns, panel.vectors))
     }
 }

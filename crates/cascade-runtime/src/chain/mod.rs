@@ -10,10 +10,12 @@ mod steps;
 mod survey;
 mod table;
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 
 use crate::Error;
-use crate::kernel::Call;
+use crate::kernel::{Call, Column};
 use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::options::DEFAULT_TOLERANCE;
 use crate::plan::{BranchKind, Limit, Plan, Run};
@@ -26,6 +28,16 @@ pub(crate) struct Job<'a, E: Engine> {
     pub plan: &'a Plan,
     pub constants: &'a [E::Scalar],
     pub kernels: &'a dyn Fn(usize, Call<'_, E>),
+    pub scratch: RefCell<Vec<E::Lanes>>,
+}
+
+impl<E: Engine> Job<'_, E> {
+    /// Runs a kernel on the first `vectors` of each column.
+    #[inline(always)]
+    pub fn call(&self, kernel: usize, fixed: &[E::Lanes], columns: &mut [Column<E>], vectors: usize) {
+        let Job { engine, constants, ref scratch, .. } = *self;
+        (self.kernels)(kernel, Call { engine, constants, fixed, columns, vectors, scratch });
+    }
 }
 
 /// A number and its absolute error.
@@ -158,7 +170,7 @@ fn attempt<E: Engine>(
         guessing: *guessing,
     };
     solver.survey()?;
-    // Beside a lattice the other integrals are free, and its squares must outlast the interference's cancellations.
+    // Beside a lattice the other integrals are free.
     let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
     solver.share = (portion * aim / f64::from(solver.stages())).max(FINEST_SHARE);
     let width = solver.climb();

@@ -157,7 +157,7 @@ impl<E: Engine> Outer<'_, '_, E> {
                     }
                 }
                 solver.leaf_form_factors(line, ceiling, -offsets, self.inner.columns, rows.len() * LANES);
-                solver.call(self.inner.kernel, &self.inner.fixed, self.inner.columns, rows.len() * LANES);
+                solver.job.call(self.inner.kernel, &self.inner.fixed, self.inner.columns, rows.len() * LANES);
                 for (row, terms) in rows.zip(self.inner.columns[column::TERM].as_chunks().0) {
                     pass.add(row, terms);
                 }

@@ -54,19 +54,14 @@ impl<'a, E: Engine> Solver<'a, E> {
 
     /// The width of an open step, before its channel's factor.
     pub(super) fn step(&self, step: &Step, branch: &Branch, mass: E::Scalar) -> Estimate<E::Scalar> {
-        let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
-        let mut live = Vec::new();
-        for (index, diagram) in self.live_diagrams(step) {
-            let square = diagram.square.map(|(line, orderings)| {
-                let square = self.lines[line].ratio.scale(orderings);
-                width = Estimate {
-                    value: width.value + square,
-                    error: width.error + self.lines[line].error * square.value(),
-                };
-                square
-            });
-            live.push(Live { index, square });
-        }
+        let square = |(line, orderings): (usize, f64)| {
+            let value = self.lines[line].ratio.scale(orderings);
+            Estimate { value, error: self.lines[line].error * value.value() }
+        };
+        let live: Vec<_> = self
+            .live_diagrams(step)
+            .map(|(index, diagram)| Live { index, square: diagram.square.map(square) })
+            .collect();
         let daughters = self.job.plan.daughters_of(branch);
         // Lattice points are dear, and their error already counts against the whole width. So they get most of the tolerance.
         let tolerance = if daughters.len() == 4 {
@@ -74,11 +69,7 @@ impl<'a, E: Engine> Solver<'a, E> {
         } else {
             self.share
         };
-        let rest = step::interference(self.job, step, (mass, daughters), &live, tolerance);
-        Estimate {
-            value: width.value + rest.value,
-            error: width.error + rest.error + CANCELLATION * width.value.value(),
-        }
+        step::width(self.job, step, (mass, daughters), &live, tolerance)
     }
 
     /// The most four-body steps that one tree can hold.
@@ -99,6 +90,4 @@ impl<'a, E: Engine> Solver<'a, E> {
     }
 }
 
-const LATTICE_SHARE: f64 = 0.85;
-/// The rounding error of the squares, which stays when the interference cancels them.
-const CANCELLATION: f64 = 1e-14;
+const LATTICE_SHARE: f64 = 0.94;

@@ -1,194 +1,145 @@
-//! Runs a [`Program`] without compiling it, a whole column at a time, which spreads the cost of decoding over many points.
-
-use std::cell::Cell;
+//! Runs a [`Program`] without compiling it, many points at a time, which spreads the cost of decoding.
 
 use smallvec::SmallVec;
 
-use super::{Call, Instruction, Op, Program};
-use crate::number::{Arithmetic, Engine, Scalar};
+use super::schedule::{Code, Schedule, Step};
+use super::{Call, Column, Instruction, Op, Program, VECTORS};
+use crate::number::{Arithmetic, Engine, LANES, Scalar};
 
-/// A program whose body reuses its registers, so that they stay in the cache.
+/// A program, ready to run.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     literals: Vec<f64>,
-    /// Each result goes to the next free place, and operands name those places.
-    setup: Vec<Instruction>,
-    /// Here [`Op::Fixed`] spreads a result of the setup over a register.
-    body: Vec<Instruction>,
-    registers: usize,
+    schedule: Schedule,
 }
 
-/// Matches the arithmetic operations, and hands each to `$apply` as a formula of its operands.
-macro_rules! arithmetic {
-    ($step:expr, $literals:expr, $apply:ident, $($rest:tt)*) => {
-        match $step.op {
-            Op::Add => $apply!(|a, b| a + b),
-            Op::Sub => $apply!(|a, b| a - b),
-            Op::Mul => $apply!(|a, b| a * b),
-            Op::Scale => {
-                let factor = $literals[$step.operands[1] as usize];
-                $apply!(|a| a.scale(factor))
-            }
-            Op::MulAdd => $apply!(|a, b, c| a.mul_add(b, c)),
-            Op::MulSub => $apply!(|a, b, c| a.mul_add(b, -c)),
-            Op::NegMulAdd => $apply!(|a, b, c| a.mul_add(-b, c)),
-            Op::Recip => $apply!(|a| a.recip()),
-            Op::Sqrt => $apply!(|a| a.sqrt()),
-            Op::Abs => $apply!(|a| a.abs()),
-            Op::Positive => $apply!(|a| a.at_least(0.0)),
-            $($rest)*
-        }
-    };
-}
-
-macro_rules! operands {
-    ($step:expr, |$place:ident| $fetch:expr => $($name:ident),*) => {
-        let mut places = $step.operands.into_iter();
-        $(let $name = {
-            let $place = places.next().unwrap_or(0) as usize;
-            $fetch
-        };)*
-    };
-}
+/// The vectors taken at once when a column is not full, or when derivatives would not fit in the processor's registers.
+const BLOCK: usize = 4;
 
 impl Evaluator {
     pub fn new(program: &Program) -> Self {
-        let renamed = |step: &Instruction, places: &[u32]| {
-            let mut step = *step;
-            step.operands[..step.op.registers()].iter_mut().for_each(|operand| *operand = places[*operand as usize]);
-            step
-        };
-        let (mut in_setup, mut setup, mut count) = (vec![0; program.registers], Vec::new(), 0);
-        for step in &program.setup {
-            setup.push(renamed(step, &in_setup));
-            if step.op != Op::Store {
-                (in_setup[step.target as usize], count) = (count, count + 1);
-            }
-        }
+        Evaluator { literals: program.literals.clone(), schedule: Schedule::new(program) }
+    }
 
-        // Each store follows the instruction that it stores, which frees that register early.
-        let mut stores = vec![Vec::new(); program.registers];
-        program
-            .body
-            .iter()
-            .filter(|step| step.op == Op::Store)
-            .for_each(|step| stores[step.operands[0] as usize].push(*step));
-        let mut ordered = Vec::new();
-        for step in program.body.iter().filter(|step| step.op != Op::Store) {
-            ordered.push(*step);
-            ordered.append(&mut stores[step.target as usize]);
-        }
-        ordered.extend(stores.into_iter().flatten());
-        let mut last_use = vec![0; program.registers];
-        for (index, step) in ordered.iter().enumerate() {
-            step.operands[..step.op.registers()].iter().for_each(|operand| last_use[*operand as usize] = index);
-        }
-
-        const NONE: u32 = u32::MAX;
-        let (mut places, mut free, mut registers, mut body) =
-            (vec![NONE; program.registers], Vec::new(), 0, Vec::new());
-        let mut claim = |free: &mut Vec<u32>| {
-            free.pop().unwrap_or_else(|| {
-                registers += 1;
-                registers - 1
-            })
-        };
-        for (index, step) in ordered.iter().enumerate() {
-            let operands = step.operands[..step.op.registers()].iter().map(|operand| *operand as usize);
-            for operand in operands.clone() {
-                if places[operand] == NONE {
-                    places[operand] = claim(&mut free);
-                    body.push(Instruction {
-                        op: Op::Fixed,
-                        target: places[operand],
-                        operands: [in_setup[operand], 0, 0],
-                    });
-                }
-            }
-            let mut placed = renamed(step, &places);
-            for operand in operands.filter(|operand| last_use[*operand] == index) {
-                free.extend(Some(std::mem::replace(&mut places[operand], NONE)).filter(|place| *place != NONE));
-            }
-            if step.op != Op::Store {
-                placed.target = claim(&mut free);
-                places[step.target as usize] = placed.target;
-            }
-            body.push(placed);
-        }
-        Evaluator { literals: program.literals.clone(), setup, body, registers: registers as usize }
+    /// The result of one instruction of the setup, if that is arithmetic.
+    #[inline(always)]
+    fn arithmetic<R: Arithmetic>(&self, step: &Instruction, results: &[R]) -> Option<R> {
+        let [a, b, c] = step.operands.map(|operand| operand as usize);
+        Some(match step.op {
+            Op::Add => results[a] + results[b],
+            Op::Sub => results[a] - results[b],
+            Op::Mul => results[a] * results[b],
+            Op::Scale => results[a].scale(self.literals[b]),
+            Op::MulAdd => results[a].mul_add(results[b], results[c]),
+            Op::MulSub => results[a].mul_add(results[b], -results[c]),
+            Op::NegMulAdd => results[a].mul_add(-results[b], results[c]),
+            Op::Recip => results[a].recip(),
+            Op::Sqrt => results[a].sqrt(),
+            Op::Abs => results[a].abs(),
+            Op::Positive => results[a].at_least(0.0),
+            _ => return None,
+        })
     }
 
     /// Runs the program of the constants.
     pub fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
-        let mut values = SmallVec::<[T; 256]>::new();
-        for step in &self.setup {
-            macro_rules! apply {
-                (|$($name:ident),*| $formula:expr) => {{
-                    operands!(step, |place| values[place] => $($name),*);
-                    $formula
-                }};
+        let results = &mut SmallVec::<[T; 256]>::from_elem(T::constant(0.0), self.schedule.results)[..];
+        for step in &self.schedule.setup {
+            let [a, b, _] = step.operands.map(|operand| operand as usize);
+            match (self.arithmetic(step, results), step.op) {
+                (Some(result), _) => results[step.target as usize] = result,
+                (_, Op::Store) => constants[step.target as usize] = results[a],
+                (_, Op::Atan2) => results[step.target as usize] = results[a].atan2(results[b]),
+                (_, Op::Apply(function)) => results[step.target as usize] = function.apply(results[a]),
+                (_, Op::Literal) => results[step.target as usize] = T::constant(self.literals[a]),
+                _ => results[step.target as usize] = inputs[a],
             }
-            let first = step.operands[0] as usize;
-            let value = arithmetic! { step, self.literals, apply,
-                Op::Atan2 => apply!(|a, b| a.atan2(b)),
-                Op::Apply(function) => apply!(|a| function.apply(a)),
-                Op::Literal => T::constant(self.literals[first]),
-                Op::Store => {
-                    constants[step.target as usize] = values[first];
-                    continue;
-                }
-                _ => inputs[first],
-            };
-            values.push(value);
         }
     }
 
     /// Runs a kernel.
     #[inline(never)]
     pub fn run<E: Engine>(&self, call: Call<'_, E>) {
-        let (engine, length) = (call.engine, call.vectors);
+        let (engine, schedule, mut scratch) = (call.engine, &self.schedule, call.scratch.borrow_mut());
+        let needed = schedule.results + schedule.registers * VECTORS;
+        if scratch.len() < needed {
+            scratch.resize(needed, engine.literal(0.0));
+        }
+        let (results, registers) = scratch.split_at_mut(schedule.results);
         engine.vectorize(
             #[inline(always)]
             move || {
-                let mut values = SmallVec::<[E::Lanes; 64]>::new();
-                for step in &self.setup {
-                    macro_rules! apply {
-                        (|$($name:ident),*| $formula:expr) => {{
-                            operands!(step, |place| values[place] => $($name),*);
-                            $formula
-                        }};
-                    }
-                    let first = step.operands[0] as usize;
-                    let value = arithmetic! { step, self.literals, apply,
-                        Op::Literal => engine.literal(self.literals[first]),
-                        Op::Constant => engine.splat(call.constants[first]),
-                        _ => call.fixed[first],
+                for step in &schedule.setup {
+                    let a = step.operands[0] as usize;
+                    results[step.target as usize] = match (self.arithmetic(step, results), step.op) {
+                        (Some(result), _) => result,
+                        (_, Op::Literal) => engine.literal(self.literals[a]),
+                        (_, Op::Constant) => engine.splat(call.constants[a]),
+                        _ => call.fixed[a],
                     };
-                    values.push(value);
                 }
-
-                let mut storage = SmallVec::<[E::Lanes; 128]>::new();
-                storage.extend(std::iter::repeat_n(engine.literal(0.0), self.registers * length));
-                let registers = Cell::from_mut(&mut storage[..]).as_slice_of_cells();
-                let register = |place: usize| &registers[place * length..][..length];
-                for step in &self.body {
-                    let (target, first) = (step.target as usize, step.operands[0] as usize);
-                    macro_rules! apply {
-                        (|$($name:ident),*| $formula:expr) => {{
-                            operands!(step, |place| register(place) => $($name),*);
-                            for (vector, result) in register(target).iter().enumerate() {
-                                $(let $name = $name[vector].get();)*
-                                result.set($formula);
-                            }
-                        }};
-                    }
-                    arithmetic! { step, self.literals, apply,
-                        Op::Load => register(target).iter().zip(&call.columns[first]).for_each(|(result, value)| result.set(*value)),
-                        Op::Store => call.columns[target].iter_mut().zip(register(first)).for_each(|(result, value)| *result = value.get()),
-                        _ => register(target).iter().for_each(|result| result.set(values[first])),
-                    }
+                if size_of::<E::Lanes>() == size_of::<[f64; LANES]>() && call.vectors > VECTORS - BLOCK {
+                    return self.body::<E, VECTORS>(engine, results, registers, call.columns, 0);
+                }
+                for block in 0..call.vectors.div_ceil(BLOCK) {
+                    self.body::<E, BLOCK>(engine, results, registers, call.columns, block);
                 }
             },
         );
+    }
+
+    /// Runs the body on one block of `N` vectors. Those beyond the ones in use give results that nothing reads.
+    #[inline(always)]
+    fn body<E: Engine, const N: usize>(
+        &self,
+        engine: E,
+        results: &[E::Lanes],
+        registers: &mut [E::Lanes],
+        columns: &mut [Column<E>],
+        block: usize,
+    ) {
+        let (registers, mut accumulator) = (registers.as_chunks_mut::<N>().0, [engine.literal(0.0); N]);
+        for &Step { code, a, b } in &self.schedule.body {
+            // Sets each x of the accumulator to a formula of it, and of the operands that are named.
+            macro_rules! apply {
+                (|$x:tt $(, $name:ident = $source:expr)*; $($fixed:ident)?| $formula:expr) => {{
+                    $(let $name = &$source;)*
+                    $(let $fixed = results[b as usize];)?
+                    for (_vector, slot) in accumulator.iter_mut().enumerate() {
+                        $(let $name = $name[_vector];)*
+                        let $x = *slot;
+                        *slot = $formula;
+                    }
+                }};
+            }
+            let (first, second) = (a as usize, b as usize);
+            match code {
+                Code::Load => apply!(|_, a = columns[first].as_chunks::<N>().0[block];| a),
+                Code::Store => columns[first].as_chunks_mut::<N>().0[block] = accumulator,
+                Code::Keep => registers[first] = accumulator,
+                Code::Recip => apply!(|x;| x.recip()),
+                Code::Sqrt => apply!(|x;| x.sqrt()),
+                Code::Abs => apply!(|x;| x.abs()),
+                Code::Positive => apply!(|x;| x.at_least(0.0)),
+                Code::Get => apply!(|_, b = registers[second];| b),
+                Code::GetFixed => apply!(|_; b| b),
+                Code::Add => apply!(|x, b = registers[second];| x + b),
+                Code::AddFixed => apply!(|x; b| x + b),
+                Code::Sub => apply!(|x, b = registers[second];| x - b),
+                Code::SubFixed => apply!(|x; b| x - b),
+                Code::SubFrom => apply!(|x, b = registers[second];| b - x),
+                Code::SubFromFixed => apply!(|x; b| b - x),
+                Code::Mul => apply!(|x, b = registers[second];| x * b),
+                Code::MulFixed => apply!(|x; b| x * b),
+                Code::Product => apply!(|_, a = registers[first], b = registers[second];| a * b),
+                Code::ProductFixed => apply!(|_, a = registers[first]; b| a * b),
+                Code::MulAdd => apply!(|x, a = registers[first], b = registers[second];| a.mul_add(b, x)),
+                Code::MulAddFixed => apply!(|x, a = registers[first]; b| a.mul_add(b, x)),
+                Code::MulSub => apply!(|x, a = registers[first], b = registers[second];| a.mul_add(b, -x)),
+                Code::MulSubFixed => apply!(|x, a = registers[first]; b| a.mul_add(b, -x)),
+                Code::NegMulAdd => apply!(|x, a = registers[first], b = registers[second];| a.mul_add(-b, x)),
+                Code::NegMulAddFixed => apply!(|x, a = registers[first]; b| a.mul_add(-b, x)),
+            }
+        }
     }
 }

@@ -6,6 +6,9 @@
 mod evaluator;
 mod function;
 mod program;
+mod schedule;
+
+use std::cell::RefCell;
 
 pub use evaluator::Evaluator;
 pub use function::Function;
@@ -66,6 +69,8 @@ pub struct Call<'a, E: Engine> {
     pub columns: &'a mut [Column<E>],
     /// How much of each column is in use.
     pub vectors: usize,
+    /// Storage that the [`Evaluator`] keeps from call to call. Generated code leaves it empty.
+    pub scratch: &'a RefCell<Vec<E::Lanes>>,
 }
 
 /// A process as the compiler leaves it.

@@ -57,6 +57,13 @@ pub struct Instruction {
     pub operands: [u32; 3],
 }
 
+impl Instruction {
+    /// The operands that are registers.
+    pub fn inputs(&self) -> &[u32] {
+        &self.operands[..self.op.registers()]
+    }
+}
+
 /// A kernel: `setup` runs once for a call, `body` for each vector of points.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {

@@ -42,6 +42,15 @@ impl<R: Arithmetic> Complex<R> {
         self.re.mul_add(other.re, self.im * other.im)
     }
 
+    /// The square root of this number or of its conjugate, whichever has no negative part.
+    #[inline(always)]
+    pub fn root_in_first_quadrant(self) -> Self {
+        let large = (self.dot(self).sqrt() + self.re.abs()).scale(0.5).sqrt();
+        let (small, left) = (self.im.abs().scale(0.5) / large, self.re.negative());
+        let right = (-left).offset(1.0);
+        Complex::new(large.mul_add(right, small * left), small.mul_add(right, large * left))
+    }
+
     #[inline(always)]
     pub fn recip(self) -> Self {
         self.conj().times(self.dot(self).recip())

@@ -34,6 +34,12 @@ pub trait Engine: Copy + 'static {
         self.splat(Self::Scalar::constant(value))
     }
 
+    /// Numbers that do not depend on the parameters.
+    #[inline(always)]
+    fn lift(self, lanes: Plain<Self>) -> Self::Lanes {
+        Self::times(self.literal(1.0), lanes)
+    }
+
     /// The sum over lanes.
     #[inline(always)]
     fn sum(lanes: Self::Lanes) -> Self::Scalar {

@@ -7,7 +7,7 @@ use super::estimate::{self, LightMass};
 use super::panel::{LONG, vectors_for};
 use super::rule::{Gauss, Mapped, Stretch};
 use super::{digits_for, rough_log2};
-use crate::number::{Arithmetic, Engine, LANES, Plain, Simd};
+use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Simd};
 
 /// Panels in t = √(upper end − m).
 pub(crate) struct Bundle<E: Engine> {
@@ -49,18 +49,14 @@ impl<E: Engine> Bundle<E> {
         half_width: f64,
         aims: [f64; LANES],
     ) -> Option<Self> {
-        let large =
-            ((beyond_peak * beyond_peak).offset(half_width * half_width).sqrt() + beyond_peak.abs()).scale(0.5).sqrt();
-        let (small, outside) = (large.recip().scale(0.5 * half_width), E::plain(beyond_peak).negative());
-        let inside = (-outside).offset(1.0);
-        let centre = E::times(large, inside) + E::times(small, outside);
-        let width = E::times(small, inside) + E::times(large, outside);
+        let Complex { re: centre, im: width } =
+            Complex::new(beyond_peak, engine.literal(half_width)).root_in_first_quadrant();
         let (far, squared_width) = (length.sqrt() - centre, width * width);
 
         let (near, end, square) = (E::plain(centre), E::plain(far), E::plain(squared_width));
         let growth = (near + near.mul_add(near, square).sqrt()) * (end + end.mul_add(end, square).sqrt()) / square;
         // Nodes are offsets from the peak, so a range that is tiny beside its distance from there loses digits.
-        let rounding = E::plain(large * large / length).scale(1e-14);
+        let rounding = (E::plain(beyond_peak).abs().offset(half_width) / E::plain(length)).scale(1e-14);
         let (growth, ends, rounding) = (E::Simd::unload(growth), E::Simd::unload(end), E::Simd::unload(rounding));
         let (mut stretches, mut rows, mut possible) = ([Stretch::below(0.0); LANES], 0, true);
         for lane in 0..LANES {

@@ -1,6 +1,7 @@
 //! Three bodies. At a fixed mass of one pair, the numerator is a polynomial in the cosine of that pair's decay angle, and
 //! a crossed propagator is linear in it. So a few angles give that integral exactly, at any width, and one is left.
 
+use super::amplitudes::{Complexes, Sum};
 use super::kinematics::two_body;
 use super::{Interference, Live};
 use crate::chain::Estimate;
@@ -20,17 +21,24 @@ struct Pair<'a, 'b, E: Engine> {
     own: Vec<&'a Live<E::Scalar>>,
     /// Each with its propagator.
     crossed: Vec<(&'a Live<E::Scalar>, usize)>,
-    sums: Vec<Complex<E::Lanes>>,
+    sum: Sum<E>,
+    /// One over the denominator of each own diagram.
+    factors: Vec<Complexes<E>>,
     /// The Legendre coefficients of each crossed term's numerator, by term, vector and degree.
     numerators: Vec<Complex<E::Lanes>>,
     integrals: Vec<Complex<E::Lanes>>,
     terms: [Column<E>; 1],
 }
 
-pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f64) -> Estimate<E::Scalar> {
+/// What the known `squares` leave out.
+pub(super) fn integrate<E: Engine>(
+    step: &mut Interference<'_, E>,
+    tolerance: f64,
+    squares: f64,
+) -> Estimate<E::Scalar> {
     let (mut rest, mut total): (Vec<_>, _) =
         (step.live.iter().collect(), Estimate { value: E::Scalar::constant(0.0), error: 0.0 });
-    let (squares, zero) = (step.squares(), step.job.engine.literal(0.0));
+    let (engine, zero) = (step.job.engine, step.job.engine.literal(0.0));
     // A contact diagram has no line, and joins the first pair.
     while let Some(first) = rest.iter().map(|live| step.diagram(live).propagators[0]).reduce(Option::or) {
         let bits = first.map_or(0b011, |index| step.propagator(index).daughters);
@@ -48,7 +56,8 @@ pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f6
             order: [(third + 1) % 3, (third + 2) % 3, third],
             threshold: step.threshold(bits),
             ceiling: Position::at(step.parent).shifted(-step.masses[third]),
-            sums: vec![Complex::new(zero, zero); step.step.states],
+            sum: Sum::new(step),
+            factors: vec![[Complex::new(engine.literal(1.0), zero); VECTORS]; own.len()],
             numerators: vec![Complex::new(zero, zero); crossed.len() * VECTORS * (degree + 1)],
             integrals: vec![Complex::new(zero, zero); degree + 1],
             terms: [[zero; VECTORS]],
@@ -81,7 +90,8 @@ impl<E: Engine> Pair<'_, '_, E> {
         for (mass, width) in
             self.own.iter().filter_map(|live| step.diagram(live).propagators[0]).map(|index| step.pole(index))
         {
-            features.push(Feature::pole(mass, width.value()));
+            // Interference has the pole of an amplitude, whose tails are long.
+            features.push(Feature { lorentzian: false, ..Feature::pole(mass, width.value()) });
         }
         // A logarithm needs no finer nodes than this.
         let blur = 1e-2 * tolerance * self.ceiling.above(self.threshold);
@@ -134,6 +144,16 @@ impl<E: Engine> Pair<'_, '_, E> {
             self.step.set_momentum(k, vector, production.0[1]);
         }
         self.numerators.fill(Complex::new(zero, zero));
+        for (live, factors) in self.own.iter().zip(&mut self.factors) {
+            let Some((mass, width)) = self.step.diagram(live).propagators[0].map(|index| self.step.pole(index)) else {
+                continue;
+            };
+            let (from_pole, beyond) =
+                (engine.splat(panel.anchor.since(Position::at(mass))), anchor + engine.splat(mass));
+            for (factor, &offset) in factors.iter_mut().zip(&offsets).take(panel.vectors) {
+                *factor = Complex::new((from_pole + offset) * (beyond + offset), engine.splat(mass * width)).recip();
+            }
+        }
 
         for (&cos, &weight) in gauss.nodes.iter().zip(&gauss.weights).take(count) {
             let angle = [engine.literal(cos), engine.literal((1.0 - cos * cos).sqrt())];
@@ -149,29 +169,25 @@ impl<E: Engine> Pair<'_, '_, E> {
             self.step.run_kernels(panel.vectors);
             let projections: smallvec::SmallVec<[f64; 8]> =
                 legendre(cos).take(count).enumerate().map(|(degree, p)| (degree as f64 + 0.5) * weight * p).collect();
-            for (vector, &offset) in offsets.iter().enumerate().take(panel.vectors) {
-                self.sums.fill(Complex::new(zero, zero));
-                for live in &self.own {
-                    let mut factor = Complex::new(engine.literal(1.0), zero);
-                    if let Some(index) = self.step.diagram(live).propagators[0] {
-                        let (mass, width) = self.step.pole(index);
-                        let virtuality = (engine.splat(panel.anchor.since(Position::at(mass))) + offset)
-                            * (anchor + offset + engine.splat(mass));
-                        factor = Complex::new(virtuality, engine.splat(mass * width)).recip();
-                    }
-                    let (square, crossed) = self.step.accumulate(live, factor, vector, &mut self.sums);
-                    self.terms[0][vector] = self.terms[0][vector]
-                        + if live.square.is_some() { crossed } else { crossed + square }.scale(weight);
+            self.sum.clear(panel.vectors);
+            let mut among_own = [zero; VECTORS];
+            for (live, factors) in self.own.iter().zip(&self.factors) {
+                let squares = self.sum.add(self.step, live, factors);
+                for (rest, square) in among_own.iter_mut().zip(squares).filter(|_| live.square.is_some()) {
+                    *rest = *rest - square;
                 }
-                for (term, (live, _)) in self.crossed.iter().enumerate() {
-                    let mut numerator = Complex::new(zero, zero);
-                    for entry in self.step.amplitudes(live) {
-                        numerator = numerator + self.step.amplitude(entry, vector) * self.sums[entry.0].conj();
-                    }
-                    for (coefficient, projection) in
-                        self.numerators[(term * VECTORS + vector) * count..].iter_mut().zip(&projections)
-                    {
-                        *coefficient = *coefficient + numerator.scale(*projection);
+            }
+            if self.own.len() > 1 || self.own[0].square.is_none() {
+                self.sum.add_square(&mut among_own);
+                for (term, rest) in self.terms[0].iter_mut().zip(among_own).take(panel.vectors) {
+                    *term = *term + rest.scale(weight);
+                }
+            }
+            for ((live, _), numerators) in self.crossed.iter().zip(self.numerators.chunks_mut(VECTORS * count)) {
+                let overlaps = self.sum.overlap(self.step, live);
+                for (coefficients, overlap) in numerators.chunks_mut(count).zip(&overlaps).take(panel.vectors) {
+                    for (coefficient, projection) in coefficients.iter_mut().zip(&projections) {
+                        *coefficient = *coefficient + overlap.scale(*projection);
                     }
                 }
             }

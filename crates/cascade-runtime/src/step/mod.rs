@@ -1,22 +1,23 @@
-//! What the squared diagrams of a step leave out: the interference, and the squares of diagrams with a contact vertex.
+//! The width of a step: its squared diagrams, which are chains, and what those leave out.
 //!
-//! These come from helicity amplitudes, whose number grows only linearly with the diagrams. Three bodies are integrated
-//! over the [`dalitz`] plot, four on a [`lattice`].
+//! The rest comes from helicity [`amplitudes`], whose number grows only linearly with the diagrams. Three bodies are
+//! integrated over the [`dalitz`] plot, and [`four_bodies`] on lattices.
 
+mod amplitudes;
 mod dalitz;
+mod four_bodies;
 mod kinematics;
-mod lattice;
 
 use crate::chain::{Estimate, Job};
-use crate::kernel::{Call, Column, VECTORS, column};
-use crate::number::{Complex, Engine, Position, Scalar};
+use crate::kernel::{Column, VECTORS, column};
+use crate::number::{Engine, Position, Scalar};
 use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Step};
 use kinematics::Momentum;
 
 /// A diagram that has its couplings, with its square if that is known.
 pub(crate) struct Live<T> {
     pub index: usize,
-    pub square: Option<T>,
+    pub square: Option<Estimate<T>>,
 }
 
 /// One step at one parameter point.
@@ -25,22 +26,30 @@ pub(crate) struct Interference<'a, E: Engine> {
     step: &'a Step,
     live: &'a [Live<E::Scalar>],
     parent: E::Scalar,
+    daughters: &'a [Daughter],
     masses: Vec<E::Scalar>,
     /// The kernels that the live diagrams need, in order.
     kernels: Vec<usize>,
     columns: Vec<Column<E>>,
 }
 
-/// The rest of the width, to an absolute error of `tolerance` times the whole.
-pub(crate) fn interference<E: Engine>(
+/// The rounding error of the squares, which stays when the interference cancels them.
+const CANCELLATION: f64 = 1e-14;
+
+/// The width. What the squares leave out is found to an absolute error of `tolerance` times the whole.
+pub(crate) fn width<E: Engine>(
     job: &Job<'_, E>,
     step: &Step,
     (parent, daughters): (E::Scalar, &[Daughter]),
     live: &[Live<E::Scalar>],
     tolerance: f64,
 ) -> Estimate<E::Scalar> {
+    let mut squares = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
+    for Estimate { value, error } in live.iter().filter_map(|diagram| diagram.square) {
+        squares = Estimate { value: squares.value + value, error: squares.error + error };
+    }
     if live.len() < 2 && live.iter().all(|diagram| diagram.square.is_some()) {
-        return Estimate { value: Scalar::constant(0.0), error: 0.0 };
+        return squares;
     }
     let is_live = |diagram: &usize| live.binary_search_by_key(diagram, |own| own.index).is_ok();
     let sections = job.plan.sections[step.sections.range()].iter();
@@ -50,11 +59,14 @@ pub(crate) fn interference<E: Engine>(
         .collect();
     let masses = daughters.iter().map(|daughter| job.constants[daughter.mass]).collect();
     let columns = vec![[job.engine.literal(0.0); VECTORS]; step.columns];
-    let mut interference = Interference { job, step, live, parent, masses, kernels, columns };
-    if daughters.len() == 3 {
-        dalitz::integrate(&mut interference, tolerance)
-    } else {
-        lattice::integrate(&mut interference, tolerance)
+    let mut interference = Interference { job, step, live, parent, daughters, masses, kernels, columns };
+    if daughters.len() == 4 {
+        return four_bodies::integrate(&mut interference, tolerance);
+    }
+    let rest = dalitz::integrate(&mut interference, tolerance, squares.value.value());
+    Estimate {
+        value: squares.value + rest.value,
+        error: squares.error + rest.error + CANCELLATION * squares.value.value(),
     }
 }
 
@@ -78,11 +90,6 @@ impl<'a, E: Engine> Interference<'a, E> {
         masses.fold(Position::at(Scalar::constant(0.0)), |sum, (_, mass)| sum.shifted(*mass))
     }
 
-    /// The sum of the known squares.
-    fn squares(&self) -> f64 {
-        self.live.iter().filter_map(|diagram| diagram.square).map(Scalar::value).sum()
-    }
-
     /// The flux factor and the average over the parent's states.
     fn normalisation(&self) -> E::Scalar {
         E::Scalar::constant(0.5 * self.step.average) / self.parent
@@ -91,55 +98,21 @@ impl<'a, E: Engine> Interference<'a, E> {
     #[inline(always)]
     fn set_momentum(&mut self, daughter: usize, vector: usize, momentum: Momentum<E::Lanes>) {
         // The kernels' spinors are singular along −z, so the axis of the kinematics becomes x.
-        let Momentum { energy, along, across, out } = momentum;
-        for (component, value) in [energy, along, out, across].into_iter().enumerate() {
-            self.columns[column::momentum(daughter, component)][vector] = value;
+        if let [energy, x, y, z, ..] = &mut self.columns[column::momentum(daughter, 0)..] {
+            (energy[vector], x[vector], y[vector], z[vector]) =
+                (momentum.energy, momentum.along, momentum.out, momentum.across);
         }
     }
 
     /// Computes the amplitudes, without their denominators, from the momenta.
     fn run_kernels(&mut self, vectors: usize) {
         for kernel in &self.kernels {
-            (self.job.kernels)(
-                *kernel,
-                Call {
-                    engine: self.job.engine,
-                    constants: self.job.constants,
-                    fixed: &[],
-                    columns: &mut self.columns,
-                    vectors,
-                },
-            );
+            self.job.call(*kernel, &[], &mut self.columns, vectors);
         }
     }
 
     #[inline(always)]
     fn amplitudes(&self, live: &Live<E::Scalar>) -> &'a [Amplitude] {
         &self.job.plan.amplitudes[self.diagram(live).amplitudes.range()]
-    }
-
-    #[inline(always)]
-    fn amplitude(&self, &Amplitude(_, re, im): &Amplitude, vector: usize) -> Complex<E::Lanes> {
-        use crate::number::Arithmetic;
-        Complex::new(self.columns[re.0][vector].scale(re.1), self.columns[im.0][vector].scale(im.1))
-    }
-
-    /// Adds a diagram, times `factor`, to `sums`. Returns its square, and its interference with what was there.
-    #[inline(always)]
-    fn accumulate(
-        &self,
-        live: &Live<E::Scalar>,
-        factor: Complex<E::Lanes>,
-        vector: usize,
-        sums: &mut [Complex<E::Lanes>],
-    ) -> (E::Lanes, E::Lanes) {
-        let zero = self.job.engine.literal(0.0);
-        let (mut square, mut crossed) = (zero, zero);
-        for entry in self.amplitudes(live) {
-            let (amplitude, sum) = (self.amplitude(entry, vector) * factor, &mut sums[entry.0]);
-            (square, crossed) = (square + amplitude.dot(amplitude), crossed + amplitude.dot(*sum));
-            *sum = *sum + amplitude;
-        }
-        (square, crossed + crossed)
     }
 }

@@ -122,7 +122,7 @@ impl<T: Scalar> Table<T> {
             for (error, place) in errors.iter_mut().zip(places[vector]) {
                 *error = self.pieces[place].doubts[usize::from(*error as u8).min(BINS - 1)];
             }
-            doubts[vector] = E::times(engine.literal(1.0), engine.simd().load(errors));
+            doubts[vector] = engine.lift(engine.simd().load(errors));
         }
         for (vector, (&x, [a, b, c, d])) in arguments.iter().zip(places).enumerate().take(vectors) {
             let pairs =

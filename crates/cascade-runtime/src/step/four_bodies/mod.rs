@@ -1,0 +1,102 @@
+//! Four bodies. The squared amplitude is shared out among the diagrams, about in proportion to their own squares. Each
+//! [`share`] is integrated on a [`lattice`], in the map of that diagram's [`channel`].
+//!
+//! That converges fast unless lines of two diagrams resonate at once. Such lines belong to different *pairings* of the
+//! daughters, and a second [`grouping`] keeps those apart, which makes the [`azimuth`] exact. The two then race.
+
+mod azimuth;
+mod channel;
+mod grouping;
+mod integrand;
+mod lattice;
+mod share;
+
+use super::Interference;
+use crate::chain::Estimate;
+use crate::number::{Engine, Scalar};
+use grouping::Grouping;
+use integrand::Integrand;
+use share::Share;
+
+/// The amplitudes, over all points, after which a step gives up: about a minute's work.
+const BUDGET: usize = 1 << 34;
+/// The momenta that the first grouping takes alone. After that the second gets at least one part in `HANDICAP`.
+const HEAD_START: usize = 1 << 16;
+const HANDICAP: usize = 8;
+
+/// The width under one grouping.
+struct Contender<T> {
+    shares: Vec<Share<T>>,
+    /// The momenta so far.
+    spent: usize,
+}
+
+impl<T: Scalar> Contender<T> {
+    fn new<E: Engine<Scalar = T>>(step: &Interference<'_, E>, grouping: Grouping) -> Self {
+        let mut shares = Vec::<Share<T>>::new();
+        for (index, live) in step.live.iter().enumerate() {
+            let same = |share: &&mut Share<T>| step.diagram(&step.live[share.live]).kind == step.diagram(live).kind;
+            match shares.iter_mut().find(same).filter(|_| grouping.is_symmetric(step)) {
+                Some(share) => share.copies += 1.0,
+                None => shares.push(Share::new(step, index, grouping)),
+            }
+        }
+        Contender { shares, spent: 0 }
+    }
+
+    fn estimate(&self) -> Estimate<T> {
+        let parts = self.shares.iter().map(Share::estimate);
+        parts.fold(Estimate { value: T::constant(0.0), error: 0.0 }, |sum, part| Estimate {
+            value: sum.value + part.value,
+            error: sum.error.hypot(part.error),
+        })
+    }
+
+    fn relative_error(&self) -> f64 {
+        let Estimate { value, error } = self.estimate();
+        if error == 0.0 { 0.0 } else { error / value.value().abs() }
+    }
+
+    /// A guess at the momenta that reach the tolerance. Beside a crossed resonance, errors fall like this power.
+    fn forecast(&self, tolerance: f64) -> f64 {
+        self.spent as f64 * (self.relative_error() / tolerance).powf(1.5)
+    }
+
+    /// Doubles the lattice that gains most from it. Returns whether there was one.
+    fn advance<E: Engine<Scalar = T>>(
+        &mut self,
+        step: &mut Interference<'_, E>,
+        integrand: &mut Integrand<E>,
+        tolerance: f64,
+    ) -> bool {
+        let open = self.shares.iter_mut().filter_map(|share| Some((share.gain()?, share)));
+        let Some((_, share)) = open.max_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
+        self.spent += share.refine(step, integrand, tolerance);
+        true
+    }
+}
+
+/// The width, to a relative error of `tolerance`.
+pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f64) -> Estimate<E::Scalar> {
+    let budget = BUDGET / step.live.iter().map(|live| step.amplitudes(live).len() + 16).sum::<usize>();
+    let (mut integrand, mut first, mut second) =
+        (Integrand::new(step), Contender::new(step, Grouping::Together), None::<Contender<_>>);
+    loop {
+        if second.is_none() && first.spent >= HEAD_START && grouping::pairings_resonate(step) {
+            second = Some(Contender::new(step, Grouping::ByPairing));
+        }
+        let spent = first.spent + second.as_ref().map_or(0, |second| second.spent);
+        let best = second.as_ref().filter(|second| second.relative_error() < first.relative_error()).unwrap_or(&first);
+        let (width, reached) = (best.estimate(), best.relative_error() <= tolerance);
+        let due = |second: &&mut Contender<_>| {
+            HANDICAP * second.spent < first.spent || second.forecast(tolerance) < first.forecast(tolerance)
+        };
+        let next = match second.as_mut().filter(due) {
+            Some(second) => second,
+            None => &mut first,
+        };
+        if reached || width.error.is_nan() || spent > budget || !next.advance(step, &mut integrand, tolerance) {
+            return width;
+        }
+    }
+}
