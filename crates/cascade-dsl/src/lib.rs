@@ -17,7 +17,7 @@ mod traces;
 
 pub use diagnostic::{Diagnostic, Span};
 pub use evaluated::{Point, Process};
-pub use kernel::{Compilation, Kernel};
+pub use kernel::{Compilation, Kernel, Unrolled};
 pub use model::Model;
 
 /// Compiles the text of a process, from its `let`s to its `where`.

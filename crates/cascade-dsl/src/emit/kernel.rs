@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use cascade_runtime::kernel::{Instruction, Op};
 
 use super::float;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, Unrolled};
 
 /// An unnamed value with one use stands inside that use, up to this many characters.
 const LONGEST_INLINE: usize = 60;
@@ -72,7 +72,7 @@ impl<'a> Writer<'a> {
             Op::Constant => format!("engine.splat(call.constants[{a}])"),
             Op::Fixed if self.in_lanes => format!("call.fixed[{a}]"),
             Op::Fixed => format!("inputs[{a}]"),
-            Op::Load => format!("call.columns[{a}][vector]"),
+            Op::Load => format!("columns[{a}][vector]"),
             Op::Store => any(a),
             Op::Scale => format!("{}.scale({})", atom(a), literal(b)),
             Op::MulAdd => format!("{}.mul_add({}, {})", atom(a), any(b), any(c)),
@@ -98,7 +98,7 @@ impl<'a> Writer<'a> {
         let usable =
             name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.ends_with(|c: char| c.is_ascii_digit());
         let reserved = super::model::is_keyword(&name)
-            || ["x", "engine", "call", "vector", "inputs", "constants"].contains(&name.as_str());
+            || ["x", "engine", "call", "columns", "vector", "inputs", "constants"].contains(&name.as_str());
         match usable && !reserved && self.taken.insert(name.clone()) {
             true => name,
             false if name.starts_with(|c: char| c.is_ascii_lowercase()) => format!("{name}_{register}"),
@@ -112,7 +112,7 @@ impl<'a> Writer<'a> {
             let ((text, binding), target) = (self.expression(step), step.target as usize);
             if step.op == Op::Store {
                 code += &if self.in_lanes {
-                    format!("call.columns[{target}][vector] = {text};\n")
+                    format!("columns[{target}][vector] = {text};\n")
                 } else {
                     format!("constants[{target}] = {text};\n")
                 };
@@ -153,19 +153,43 @@ pub(super) fn function(kernel: &Kernel, index: usize) -> String {
         operations(&program.setup),
         operations(&program.body)
     );
-    if !kernel.unrolled {
-        return format!(
+    let signature = |name: &str| format!("pub fn {name}_{index}<E: Engine>(call: Call<'_, E>)");
+    let unrolled = |name: &str| {
+        let mut writer = Writer::new(kernel, true);
+        let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
+        let column = |step: &Instruction| match step.op {
+            Op::Load => step.operands[0] + 1,
+            Op::Store => step.target + 1,
+            _ => 0,
+        };
+        // Cutting the columns to length spares each access its own check.
+        format!(
+            "#[doc = {doc:?}] #[inline] {} {{
+                let engine = call.engine;
+                engine.vectorize(#[inline(always)] move || {{
+                    let columns = &mut call.columns[..{}];
+                    {setup} for vector in 0..call.vectors.min(VECTORS) {{ {body} }}
+                }})
+            }}\n",
+            signature(name),
+            program.body.iter().map(column).max().unwrap_or(0),
+        )
+    };
+    let evaluated = |shortcut: &str| {
+        format!(
             "static EVALUATOR_{index}: LazyLock<Evaluator> = LazyLock::new(|| Evaluator::new(&Program::decode(\"{}\")));
-            #[doc = {doc:?}] pub fn kernel_{index}<E: Engine>(call: Call<'_, E>) {{ EVALUATOR_{index}.run(call) }}\n",
-            program.encode()
-        );
+            #[doc = {doc:?}] {} {{ {shortcut} EVALUATOR_{index}.run(call) }}\n",
+            program.encode(),
+            signature("kernel"),
+        )
+    };
+    const OPTIMISED: &str = "#[cfg(not(debug_assertions))]";
+    match kernel.unrolled {
+        Unrolled::Always => unrolled("kernel"),
+        Unrolled::ForSpeed => {
+            let shortcut = format!("{OPTIMISED} if const {{ E::FASTEST }} {{ return unrolled_{index}(call); }}");
+            format!("{OPTIMISED} {} {}", unrolled("unrolled"), evaluated(&shortcut))
+        }
+        Unrolled::Never => evaluated(""),
     }
-    let mut writer = Writer::new(kernel, true);
-    let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
-    format!(
-        "#[doc = {doc:?}] #[inline(never)] pub fn kernel_{index}<E: Engine>(call: Call<'_, E>) {{
-            let engine = call.engine;
-            engine.vectorize(#[inline(always)] move || {{ {setup} for vector in 0..call.vectors.min(VECTORS) {{ {body} }} }})
-        }}\n"
-    )
 }

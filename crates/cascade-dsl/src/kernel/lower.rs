@@ -3,7 +3,7 @@
 use cascade_runtime::kernel::{Instruction, Op, Program};
 
 use super::graph::{Graph, Node, NodeId, QuickMap, Stage};
-use super::{Kernel, Names, Value};
+use super::{Kernel, Names, Unrolled, Value};
 
 /// A list in which equal items share a place.
 #[derive(Default)]
@@ -64,8 +64,9 @@ pub(super) fn lower(
     names: &Names,
     mut sources: Sources<'_>,
 ) -> Kernel {
-    let outputs: Vec<(usize, NodeId)> =
-        outputs.iter().map(|(place, value)| (*place, graph.whole(*value).node)).collect();
+    let mut outputs: Vec<(NodeId, usize)> =
+        outputs.iter().map(|(place, value)| (graph.whole(*value).node, *place)).collect();
+    outputs.sort_unstable();
     let graph = &*graph;
     let literal = |id: NodeId| match graph.nodes[id as usize].0 {
         Node::One => Some(1.0),
@@ -77,7 +78,7 @@ pub(super) fn lower(
         Sources::Inputs(_) => false,
         Sources::Constants(_, stored) => graph.nodes[id as usize].1 == Stage::ParameterPoint || stored(id).is_some(),
     };
-    let used = uses(graph, outputs.iter().map(|output| output.1), |id| is_source(&sources, id));
+    let used = uses(graph, outputs.iter().map(|output| output.0), |id| is_source(&sources, id));
 
     // A product that only sums use becomes part of each, since a fused multiplication is free.
     let mut fused = QuickMap::<NodeId, NodeId>::default();
@@ -96,7 +97,7 @@ pub(super) fn lower(
     }
     fused.retain(|_, product| unfused[product] == 0);
 
-    let kernel = Kernel { title, program: Program::default(), names: Vec::new(), unrolled: true };
+    let kernel = Kernel { title, program: Program::default(), names: Vec::new(), unrolled: Unrolled::Always };
     let mut lowering = Lowering {
         graph,
         kernel,
@@ -119,11 +120,15 @@ pub(super) fn lower(
         let own_name = names.iter().find(|(value, _)| value.node == id && value.scale == 1.0).map(|(_, name)| name);
         let register = lowering.push(stage == Stage::Point, op, operands, own_name.or(graph.names.get(&id)).cloned());
         lowering.registers.insert(id, register);
+        // A result that is stored at once need not be held until the end.
+        if stage == Stage::Point {
+            let ready =
+                outputs.partition_point(|output| output.0 < id)..outputs.partition_point(|output| output.0 <= id);
+            outputs[ready].iter().for_each(|&(id, place)| lowering.store(true, id, place));
+        }
     }
-    for (place, id) in outputs {
-        let store = Instruction { op: Op::Store, target: place as u32, operands: [lowering.register(id), 0, 0] };
-        let program = &mut lowering.kernel.program;
-        if let Sources::Inputs(_) = sources { &mut program.setup } else { &mut program.body }.push(store);
+    for &(id, place) in outputs.iter().filter(|(id, _)| graph.nodes[*id as usize].1 != Stage::Point) {
+        lowering.store(matches!(sources, Sources::Constants(..)), id, place);
     }
     lowering.kernel
 }
@@ -136,6 +141,11 @@ impl Lowering<'_> {
         if per_point { &mut program.body } else { &mut program.setup }.push(Instruction { op, target, operands });
         self.kernel.names.push(name);
         target
+    }
+
+    fn store(&mut self, per_point: bool, id: NodeId, place: usize) {
+        let store = Instruction { op: Op::Store, target: place as u32, operands: [self.register(id), 0, 0] };
+        if per_point { &mut self.kernel.program.body } else { &mut self.kernel.program.setup }.push(store);
     }
 
     fn literal(&mut self, value: f64) -> u32 {

@@ -28,8 +28,20 @@ pub struct Kernel {
     pub program: Program,
     /// The physicist's name of each register that has one.
     pub names: Vec<Option<String>>,
-    /// Whether generated Rust spells it out. Otherwise it is embedded as data.
-    pub unrolled: bool,
+    /// How generated Rust holds it.
+    pub unrolled: Unrolled,
+}
+
+/// Where generated Rust spells a kernel out. Elsewhere it is data for the runtime's evaluator, which runs at about half
+/// the speed and costs the Rust compiler nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unrolled {
+    /// For every number type.
+    Always,
+    /// In optimised builds, for values without derivatives in the best instruction set.
+    ForSpeed,
+    /// Nowhere.
+    Never,
 }
 
 /// A process, ready to be written as Rust or evaluated.

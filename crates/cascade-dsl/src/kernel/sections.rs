@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use cascade_runtime::plan::Section;
+
 use super::graph::{Graph, Node, NodeId, QuickMap, Stage};
 use super::lower::{Places, Sources, lower, uses};
-use super::{Kernel, Names, Value};
+use super::{Kernel, Names, Unrolled, Value};
 
-/// Beyond this many operations a step's kernels stay data, which the runtime evaluates: the Rust compiler's time grows
-/// faster than their length.
-const LARGEST_UNROLLED: usize = 3_000;
+/// The operations, in all steps of a process, up to which kernels are [`Unrolled::Always`] and [`Unrolled::ForSpeed`].
+/// The Rust compiler takes about a second for each thousand, and several times that with derivatives.
+const ALWAYS_UNROLLED: usize = 3_000;
+const LARGEST_UNROLLED: usize = 24_000;
 
 pub(super) struct Sections {
     /// In the order in which they run, each with the diagrams that need it.
@@ -78,7 +81,15 @@ pub(super) fn split(
             groups[group].clone(),
         ));
     }
-    let unrolled = kernels.iter().map(|(kernel, _)| kernel.program.body.len()).sum::<usize>() <= LARGEST_UNROLLED;
-    kernels.iter_mut().for_each(|(kernel, _)| kernel.unrolled = unrolled);
     Sections { kernels, columns }
+}
+
+/// Decides how generated Rust holds the kernels of a process's steps.
+pub(super) fn choose_unrolling(kernels: &mut [Kernel], sections: &[Section]) {
+    let unrolled = match sections.iter().map(|section| kernels[section.kernel].program.body.len()).sum::<usize>() {
+        ..=ALWAYS_UNROLLED => Unrolled::Always,
+        size if size <= LARGEST_UNROLLED => Unrolled::ForSpeed,
+        _ => Unrolled::Never,
+    };
+    sections.iter().for_each(|section| kernels[section.kernel].unrolled = unrolled);
 }

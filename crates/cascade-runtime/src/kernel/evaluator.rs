@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::schedule::{Code, Schedule, Step};
 use super::{Call, Column, Instruction, Op, Program, VECTORS};
-use crate::number::{Arithmetic, Engine, LANES, Scalar};
+use crate::number::{Arithmetic, Engine, Scalar};
 
 /// A program, ready to run.
 #[derive(Clone, Debug)]
@@ -13,7 +13,7 @@ pub struct Evaluator {
     schedule: Schedule,
 }
 
-/// The vectors taken at once when a column is not full, or when derivatives would not fit in the processor's registers.
+/// The vectors taken at once when a column is not full, or when more would not fit in the processor's registers.
 const BLOCK: usize = 4;
 
 impl Evaluator {
@@ -78,7 +78,7 @@ impl Evaluator {
                         _ => call.fixed[a],
                     };
                 }
-                if size_of::<E::Lanes>() == size_of::<[f64; LANES]>() && call.vectors > VECTORS - BLOCK {
+                if const { E::FASTEST } && call.vectors > VECTORS - BLOCK {
                     return self.body::<E, VECTORS>(engine, results, registers, call.columns, 0);
                 }
                 for block in 0..call.vectors.div_ceil(BLOCK) {

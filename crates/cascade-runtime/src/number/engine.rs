@@ -14,6 +14,8 @@ pub trait Engine: Copy + 'static {
     type Scalar: Scalar;
     /// [`LANES`] numbers.
     type Lanes: Arithmetic;
+    /// Whether it has no derivatives, and the best instruction set of this architecture.
+    const FASTEST: bool;
 
     /// The instruction set.
     fn simd(self) -> Self::Simd;
@@ -62,6 +64,7 @@ impl<S: Simd> Engine for WithoutSlopes<S> {
     type Simd = S;
     type Scalar = f64;
     type Lanes = S::Vector;
+    const FASTEST: bool = S::WIDEST;
 
     #[inline(always)]
     fn simd(self) -> S {
@@ -97,6 +100,7 @@ impl<S: Simd> Engine for WithSlopes<S> {
     type Simd = S;
     type Scalar = Dual<f64>;
     type Lanes = Dual<S::Vector>;
+    const FASTEST: bool = false;
 
     #[inline(always)]
     fn simd(self) -> S {

@@ -11,6 +11,8 @@ pub const LANES: usize = 4;
 pub trait Simd: Copy + Send + Sync + 'static {
     /// The lanes of this instruction set.
     type Vector: Arithmetic;
+    /// Whether this architecture has no better one.
+    const WIDEST: bool;
     /// Lanes from an array.
     fn load(self, values: [f64; LANES]) -> Self::Vector;
     /// The same number in every lane.
@@ -36,6 +38,7 @@ pub struct Array([f64; LANES]);
 
 impl Simd for Portable {
     type Vector = Array;
+    const WIDEST: bool = cfg!(not(target_arch = "x86_64"));
     #[inline(always)]
     fn load(self, values: [f64; LANES]) -> Array {
         Array(values)
@@ -122,6 +125,7 @@ mod avx2 {
 
     impl super::Simd for Avx2 {
         type Vector = Register;
+        const WIDEST: bool = true;
         #[inline(always)]
         fn load(self, values: [f64; LANES]) -> Register {
             Register(values.simd_into(self.0))

@@ -10,7 +10,7 @@ use cascade_runtime::plan::{Branch, BranchKind, Components, Daughter, Limit, Lin
 
 use super::graph::{Node, NodeId};
 use super::lower::{Places, Sources, lower, uses};
-use super::{Compilation, Kernel, Names, Parameters, Value};
+use super::{Compilation, Kernel, Names, Parameters, Value, sections};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
 use crate::model::{ParticleId, Spin};
@@ -310,6 +310,7 @@ impl Assembler<'_> {
             }
         }
         self.plan.constants = outputs.len();
+        sections::choose_unrolling(&mut self.kernels, &self.plan.sections);
         Compilation { plan: self.plan, constants, kernels: self.kernels }
     }
 }

@@ -2,12 +2,15 @@
 
 use std::f64::consts::TAU;
 
+use super::grouping::Grouping;
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Plain, Simd};
 
-/// From a search, a component at a time and then bit by bit to 2²² points, for the least worst-case error over all levels
-/// for periodic functions whose Fourier coefficients fall like 1/k².
-const GENERATOR: [u64; 5] = [1, 1_443_127, 1_624_123, 2_737_333, 730_027];
+/// These come from searches, bit by bit up to 2²³ points, for the least worst-case error over all levels. The first is for
+/// periodic functions whose Fourier coefficients fall like 1/k². The second leaves the azimuth out, and also weighs
+/// coefficients that fall exponentially with Σ |k|, since ridges have their spectrum along diagonals.
+const FIVE_DIMENSIONS: [u64; 5] = [1, 1_443_127, 1_624_123, 2_737_333, 730_027];
+const FOUR_DIMENSIONS: [u64; 5] = [1, 6_548_077, 1_319_849, 2_832_097, 0];
 const FIRST_LEVEL: u32 = 6;
 pub(super) const LAST_LEVEL: u32 = 26;
 /// The shifted copies of each lattice, whose scatter gives the error.
@@ -26,6 +29,7 @@ pub(super) struct Point<R> {
 pub(super) struct Lattice {
     /// It has 2^`level` points in each shift.
     pub level: u32,
+    generator: [u64; 5],
     indices: std::iter::StepBy<std::ops::Range<u64>>,
     shifts: [Point<[f64; LANES]>; SHIFTS / LANES],
 }
@@ -63,10 +67,11 @@ impl Point<[f64; LANES]> {
 
 impl Lattice {
     /// The lattice after the one of this level, or the first after 0. Each `seed` has shifts of its own.
-    pub fn after(level: u32, seed: usize) -> Self {
+    pub fn after(level: u32, seed: usize, grouping: Grouping) -> Self {
+        let generator = if grouping == Grouping::Together { FIVE_DIMENSIONS } else { FOUR_DIMENSIONS };
         let (first, stride, level) = if level == 0 { (0, 1, FIRST_LEVEL) } else { (1, 2, level + 1) };
         let shifts = std::array::from_fn(|vector| Point::scrambled(seed * SHIFTS / LANES + vector));
-        Lattice { level, indices: (first..1u64 << level).step_by(stride), shifts }
+        Lattice { level, generator, indices: (first..1u64 << level).step_by(stride), shifts }
     }
 
     /// Replaces `points` by the next ones, in all shifts. Returns whether there were any.
@@ -75,7 +80,7 @@ impl Lattice {
         points.clear();
         let (mask, spacing) = ((1 << self.level) - 1, 1.0 / f64::from(1u32 << self.level));
         for index in self.indices.by_ref().take(VECTORS * LANES / SHIFTS) {
-            let [a, b, c, d, turn] = GENERATOR.map(|step| f64::from(((index * step) & mask) as u32) * spacing);
+            let [a, b, c, d, turn] = self.generator.map(|step| f64::from(((index * step) & mask) as u32) * spacing);
             let azimuth = (TAU * turn).sin_cos();
             for shift in &self.shifts {
                 points.push(shift.moved(engine, [a, b, c, d], azimuth));

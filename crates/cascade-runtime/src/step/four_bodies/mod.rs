@@ -16,7 +16,7 @@ use crate::chain::Estimate;
 use crate::number::{Engine, Scalar};
 use grouping::Grouping;
 use integrand::Integrand;
-use share::Share;
+use share::{Share, confidence};
 
 /// The amplitudes, over all points, after which a step gives up: about a minute's work.
 const BUDGET: usize = 1 << 34;
@@ -46,10 +46,11 @@ impl<T: Scalar> Contender<T> {
 
     fn estimate(&self) -> Estimate<T> {
         let parts = self.shares.iter().map(Share::estimate);
-        parts.fold(Estimate { value: T::constant(0.0), error: 0.0 }, |sum, part| Estimate {
-            value: sum.value + part.value,
-            error: sum.error.hypot(part.error),
-        })
+        let value = parts.clone().fold(T::constant(0.0), |sum, part| sum + part.value);
+        let error = parts.clone().map(|part| part.error).fold(0.0, f64::hypot);
+        // Several scatters tell their sum better than one tells itself. This is Welch's count of how many weigh in.
+        let pooled = 1.0 / parts.map(|part| (part.error / error).powi(4)).sum::<f64>();
+        Estimate { value, error: error * confidence(pooled.max(1.0)) / confidence(1.0) }
     }
 
     fn relative_error(&self) -> f64 {

@@ -9,13 +9,17 @@ use crate::kernel::VECTORS;
 use crate::number::{Engine, LANES, Scalar};
 use crate::step::Interference;
 
-/// The reported error in standard deviations: Student's t at 99.5%, which leaves room for stopping on a lucky estimate.
-const CONFIDENCE: f64 = 4.0;
+/// The reported error in standard deviations, when those come from the shifts of this many lattices. It is Student's t at
+/// 99.5%, which leaves room for stopping on a lucky estimate.
+pub(super) fn confidence(lattices: f64) -> f64 {
+    2.8 + 8.4 / (lattices * (SHIFTS - 1) as f64)
+}
 
 pub(super) struct Share<T> {
     pub live: usize,
     /// The diagrams that differ from this one only by an exchange of identical particles.
     pub copies: f64,
+    grouping: Grouping,
     group: Group<T>,
     channels: Vec<Channel<T>>,
     /// The azimuths at each point, once those are known.
@@ -43,6 +47,7 @@ impl<T: Scalar> Share<T> {
         Share {
             live,
             copies: 1.0,
+            grouping,
             group,
             channels: Channel::covering(step, live),
             turns: None,
@@ -72,7 +77,7 @@ impl<T: Scalar> Share<T> {
         let turns =
             *self.turns.get_or_insert_with(|| integrand.turns_needed(step, &self.channels[0], group, tolerance));
         let (mut lattice, mut points, mut momenta) =
-            (Lattice::after(self.level, self.live), Vec::with_capacity(VECTORS), 0);
+            (Lattice::after(self.level, self.live, self.grouping), Vec::with_capacity(VECTORS), 0);
         self.level = lattice.level;
         while engine.vectorize(
             #[inline(always)]
@@ -108,7 +113,7 @@ impl<T: Scalar> Share<T> {
             let values = self.sums.map(|[square, share]| share.value() - multiple * square.value());
             let centre = values.iter().sum::<f64>() / SHIFTS as f64;
             let spread = values.iter().map(|value| value - centre).fold(0.0, f64::hypot);
-            CONFIDENCE * scale.value() * spread / ((SHIFTS * (SHIFTS - 1)) as f64).sqrt()
+            confidence(1.0) * scale.value() * spread / ((SHIFTS * (SHIFTS - 1)) as f64).sqrt()
         };
         let Some(square) = step.live[self.live].square else { return Estimate { value: share, error: scatter(0.0) } };
         if sampled.value() <= 0.0 {
