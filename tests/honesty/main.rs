@@ -164,7 +164,8 @@ fn nested_lines() {
     });
 }
 
-/// Three integrals are beyond the oracle, so a table is held against a much finer one.
+/// Four integrals are beyond the oracle, so tables are held against much finer ones. A window that cuts nothing stops
+/// those from sparing any masses.
 #[test]
 fn tables() {
     let decay = cascade! { in toy: S -> s X*, X* -> r Y*, Y* -> r X*, X* -> r Y*, Y* -> c d~ };
@@ -173,8 +174,8 @@ fn tables() {
         (
             params,
             decay
-                .width_with(&params, &Options::default().tolerance(1e-10))
-                .unwrap_or_else(|error| panic!("{error} at {params:?}"))
+                .width_with(&params, &Options::default().tolerance(1e-10).window("Y* -> c d~", 0.0..f64::INFINITY))
+.unwrap_or_else(|error| panic!("{error} at {params:?}"))
                 .value,
         )
     });

@@ -1,6 +1,6 @@
 //! Sums of the kernels' amplitudes, a column of points at a time.
 
-use super::{Interference, Live};
+use super::{Interference, Live, filled};
 use crate::kernel::{Column, VECTORS};
 use crate::number::{Arithmetic, Complex, Engine};
 use crate::plan::Amplitude;
@@ -19,7 +19,11 @@ pub(super) struct Sum<E: Engine> {
 impl<E: Engine> Sum<E> {
     pub fn new(step: &Interference<'_, E>) -> Self {
         let (zero, count) = (step.job.engine.literal(0.0), step.step.states);
-        Sum { states: vec![[Complex::new(zero, zero); VECTORS]; count], reached: vec![false; count], vectors: 0 }
+        Sum {
+            states: filled(step.job.engine, Complex::new(zero, zero), count),
+            reached: vec![false; count],
+            vectors: 0,
+        }
     }
 
     /// Starts a sum at this many vectors of points.

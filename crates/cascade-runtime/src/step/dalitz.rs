@@ -1,12 +1,15 @@
 //! Three bodies. At a fixed mass of one pair, the numerator is a polynomial in the cosine of that pair's decay angle, and
 //! a crossed propagator is linear in it. So a few angles give that integral exactly, at any width, and one is left.
 
-use super::amplitudes::{Complexes, Sum};
-use super::kinematics::two_body;
+use smallvec::SmallVec;
+
+use super::amplitudes::Sum;
+use super::kinematics::{Momentum, two_body};
+use super::legendre::integrals_over_line;
 use super::{Interference, Live};
 use crate::chain::Estimate;
 use crate::kernel::{Column, VECTORS};
-use crate::number::{Arithmetic, Complex, Engine, LANES, Position, Scalar, complex_sqrt};
+use crate::number::{Arithmetic, Complex, Engine, Position, Scalar, complex_sqrt};
 use crate::plan::Components;
 use crate::quadrature::rule::{Gauss, legendre};
 use crate::quadrature::{self, Errors, Feature, Goal, Integrand, Kind, LOOSEST, Panel, Range};
@@ -18,16 +21,34 @@ struct Pair<'a, 'b, E: Engine> {
     order: [usize; 3],
     threshold: Position<E::Scalar>,
     ceiling: Position<E::Scalar>,
-    own: Vec<&'a Live<E::Scalar>>,
+    own: SmallVec<[&'a Live<E::Scalar>; 8]>,
     /// Each with its propagator.
-    crossed: Vec<(&'a Live<E::Scalar>, usize)>,
+    crossed: SmallVec<[(&'a Live<E::Scalar>, usize); 8]>,
+    storage: &'b mut Storage<E>,
+}
+
+/// What the pairs use in turn.
+struct Storage<E: Engine> {
+    angles: &'static Gauss,
+    /// From the values at the angles to Legendre coefficients, by angle and degree.
+    projections: Vec<f64>,
+    nodes: Vec<Node<E::Lanes>>,
     sum: Sum<E>,
-    /// One over the denominator of each own diagram.
-    factors: Vec<Complexes<E>>,
     /// The Legendre coefficients of each crossed term's numerator, by term, vector and degree.
     numerators: Vec<Complex<E::Lanes>>,
     integrals: Vec<Complex<E::Lanes>>,
     terms: [Column<E>; 1],
+}
+
+/// One vector of the pair's masses.
+struct Node<R> {
+    offset: R,
+    mass: R,
+    weight: R,
+    /// The pair and the third daughter, in the parent's rest frame.
+    production: [Momentum<R>; 2],
+    /// The pair's daughters, in its rest frame.
+    decay: [Momentum<R>; 2],
 }
 
 /// What the known `squares` leave out.
@@ -36,34 +57,30 @@ pub(super) fn integrate<E: Engine>(
     tolerance: f64,
     squares: f64,
 ) -> Estimate<E::Scalar> {
-    let (mut rest, mut total): (Vec<_>, _) =
-        (step.live.iter().collect(), Estimate { value: E::Scalar::constant(0.0), error: 0.0 });
-    let (engine, zero) = (step.job.engine, step.job.engine.literal(0.0));
+    let mut rest: SmallVec<[_; 8]> = step.live.iter().collect();
+    let mut total = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
+    let storage = &mut Storage::new(step);
     // A contact diagram has no line, and joins the first pair.
     while let Some(first) = rest.iter().map(|live| step.diagram(live).propagators[0]).reduce(Option::or) {
         let bits = first.map_or(0b011, |index| step.propagator(index).daughters);
         let line = |live: &Live<E::Scalar>| {
             step.diagram(live).propagators[0].filter(|index| step.propagator(*index).daughters != bits)
         };
-        let crossed: Vec<_> = rest.iter().filter_map(|live| Some((*live, line(live)?))).collect();
-        let own: Vec<_> = rest.iter().copied().filter(|live| line(live).is_none()).collect();
-        rest = crossed.iter().map(|(live, _)| *live).collect();
-        if crossed.is_empty() && own.len() == 1 && own[0].square.is_some() {
+        let crossed: SmallVec<_> = rest.iter().filter_map(|live| Some((*live, line(live)?))).collect();
+        let own: SmallVec<_> = rest.iter().copied().filter(|live| line(live).is_none()).collect();
+        if crossed.is_empty() && own.len() == 1 && rest[0].square.is_some() {
             break;
         }
-        let (third, degree) = (bits.trailing_ones() as usize, step.step.degree);
+        step.choose_kernels(|diagram| rest.iter().any(|live| live.index == diagram));
+        let third = bits.trailing_ones() as usize;
         let mut pair = Pair {
             order: [(third + 1) % 3, (third + 2) % 3, third],
             threshold: step.threshold(bits),
             ceiling: Position::at(step.parent).shifted(-step.masses[third]),
-            sum: Sum::new(step),
-            factors: vec![[Complex::new(engine.literal(1.0), zero); VECTORS]; own.len()],
-            numerators: vec![Complex::new(zero, zero); crossed.len() * VECTORS * (degree + 1)],
-            integrals: vec![Complex::new(zero, zero); degree + 1],
-            terms: [[zero; VECTORS]],
             step,
             own,
             crossed,
+            storage,
         };
         let features = pair.features(tolerance);
         let ceiling = Feature::new(Kind::Fall, pair.ceiling, pair.step.masses[third].value());
@@ -72,8 +89,28 @@ pub(super) fn integrate<E: Engine>(
         let goal = Goal { tolerance: tolerance / 3.0, floor: squares, aim: (10.0 * tolerance).min(LOOSEST) };
         let integral = quadrature::integrate(pair.step.job.engine, &range, goal, &mut pair);
         total = Estimate { value: total.value + integral.values[0], error: total.error + integral.errors[0] };
+        rest = pair.crossed.iter().map(|(live, _)| *live).collect();
     }
     total
+}
+
+impl<E: Engine> Storage<E> {
+    fn new(step: &Interference<'_, E>) -> Self {
+        let (count, zero) = (step.step.degree + 1, step.job.engine.literal(0.0));
+        let (angles, mut projections) = (Gauss::with(count), Vec::with_capacity(count * count));
+        for (cos, weight) in angles.nodes.into_iter().zip(angles.weights).take(count) {
+            projections.extend((0u32..).zip(legendre(cos)).take(count).map(|(k, p)| (f64::from(k) + 0.5) * weight * p));
+        }
+        Storage {
+            angles,
+            projections,
+            nodes: Vec::with_capacity(VECTORS),
+            sum: Sum::new(step),
+            numerators: Vec::new(),
+            integrals: vec![Complex::new(zero, zero); count],
+            terms: [[zero; VECTORS]],
+        }
+    }
 }
 
 impl<E: Engine> Pair<'_, '_, E> {
@@ -122,159 +159,99 @@ impl<E: Engine> Pair<'_, '_, E> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, panel: &Panel<E::Scalar>) {
-        let (engine, [i, j, k], count) = (self.step.job.engine, self.order, self.step.step.degree + 1);
-        let (zero, nodes, gauss) = (engine.literal(0.0), panel.nodes(engine), Gauss::with(count));
-        let masses =
-            [engine.splat(self.step.masses[0]), engine.splat(self.step.masses[1]), engine.splat(self.step.masses[2])];
-        let (above, below) =
-            (engine.splat(panel.anchor.since(self.threshold)), engine.splat(self.ceiling.since(panel.anchor)));
-        let (anchor, normalisation) = (engine.splat(panel.anchor.get()), engine.splat(self.step.normalisation()));
-        let start = two_body(above, zero, zero).0;
-        let (mut outer, mut inner, mut offsets, mut weights) =
-            ([start; VECTORS], [start; VECTORS], [zero; VECTORS], [zero; VECTORS]);
+    fn place_nodes(&mut self, panel: &Panel<E::Scalar>) {
+        let (engine, [i, j, k], masses) = (self.step.job.engine, self.order, &self.step.masses);
+        let (above, below) = (panel.anchor.since(self.threshold), self.ceiling.since(panel.anchor));
+        let (nodes, normalisation) = (panel.nodes(engine), self.step.normalisation().scale(0.5 / std::f64::consts::PI));
+        self.storage.nodes.clear();
         for vector in 0..panel.vectors {
             let (offset, weight) = nodes.get(vector);
-            let (production, decay) =
-                (two_body(below - offset, anchor + offset, masses[k]), two_body(above + offset, masses[i], masses[j]));
-            (outer[vector], inner[vector], offsets[vector]) = (production.0, decay.0, offset);
-            weights[vector] =
-                (weight * (anchor + offset) * production.1 * decay.1 * normalisation).scale(0.5 / std::f64::consts::PI);
-            self.terms[0][vector] = zero;
-            self.step.set_momentum(k, vector, production.0[1]);
+            let mass = engine.splat(panel.anchor.get()) + offset;
+            let (production, outer) = two_body(engine.splat(below) - offset, mass, engine.splat(masses[k]));
+            let (decay, inner) =
+                two_body(engine.splat(above) + offset, engine.splat(masses[i]), engine.splat(masses[j]));
+            let weight = weight * mass * outer * inner * engine.splat(normalisation);
+            self.storage.nodes.push(Node { offset, mass, weight, production, decay });
         }
-        self.numerators.fill(Complex::new(zero, zero));
-        for (live, factors) in self.own.iter().zip(&mut self.factors) {
-            let Some((mass, width)) = self.step.diagram(live).propagators[0].map(|index| self.step.pole(index)) else {
-                continue;
-            };
-            let (from_pole, beyond) =
-                (engine.splat(panel.anchor.since(Position::at(mass))), anchor + engine.splat(mass));
-            for (factor, &offset) in factors.iter_mut().zip(&offsets).take(panel.vectors) {
-                *factor = Complex::new((from_pole + offset) * (beyond + offset), engine.splat(mass * width)).recip();
-            }
-        }
+    }
 
-        for (&cos, &weight) in gauss.nodes.iter().zip(&gauss.weights).take(count) {
-            let angle = [engine.literal(cos), engine.literal((1.0 - cos * cos).sqrt())];
-            for vector in 0..panel.vectors {
-                for (daughter, momentum) in [(i, inner[vector][0]), (j, inner[vector][1])] {
-                    self.step.set_momentum(
-                        daughter,
-                        vector,
-                        momentum.tilted(angle).boosted(outer[vector][0], anchor + offsets[vector]),
-                    );
+    /// Adds the amplitudes at up to [`VECTORS`] `slots`, each a vector of nodes and an angle, to the terms among the pair's
+    /// own diagrams and to the numerators of the crossed ones.
+    #[inline(always)]
+    fn add_amplitudes(&mut self, anchor: Position<E::Scalar>, slots: &[(usize, usize)]) {
+        let (engine, [i, j, k], count) = (self.step.job.engine, self.order, self.step.step.degree + 1);
+        let Storage { angles, projections, nodes, sum, numerators, terms: [terms], .. } = self.storage;
+        for (slot, &(vector, angle)) in slots.iter().enumerate() {
+            let (Node { mass, production, decay, .. }, cos) = (&nodes[vector], angles.nodes[angle]);
+            let tilt = [engine.literal(cos), engine.literal((1.0 - cos * cos).sqrt())];
+            self.step.set_momentum(i, slot, decay[0].tilted(tilt).boosted(production[0], *mass));
+            self.step.set_momentum(j, slot, decay[1].tilted(tilt).boosted(production[0], *mass));
+            self.step.set_momentum(k, slot, production[1]);
+        }
+        self.step.run_kernels(slots.len());
+
+        sum.clear(slots.len());
+        let mut among_own = [engine.literal(0.0); VECTORS];
+        for live in &self.own {
+            let mut factors = [Complex::new(engine.literal(1.0), engine.literal(0.0)); VECTORS];
+            if let Some((pole, width)) = self.step.diagram(live).propagators[0].map(|index| self.step.pole(index)) {
+                let from_pole = engine.splat(anchor.since(Position::at(pole)));
+                for (factor, &(vector, _)) in factors.iter_mut().zip(slots) {
+                    let virtuality = (from_pole + nodes[vector].offset) * (nodes[vector].mass + engine.splat(pole));
+                    *factor = Complex::new(virtuality, engine.splat(pole * width)).recip();
                 }
             }
-            self.step.run_kernels(panel.vectors);
-            let projections: smallvec::SmallVec<[f64; 8]> =
-                legendre(cos).take(count).enumerate().map(|(degree, p)| (degree as f64 + 0.5) * weight * p).collect();
-            self.sum.clear(panel.vectors);
-            let mut among_own = [zero; VECTORS];
-            for (live, factors) in self.own.iter().zip(&self.factors) {
-                let squares = self.sum.add(self.step, live, factors);
-                for (rest, square) in among_own.iter_mut().zip(squares).filter(|_| live.square.is_some()) {
-                    *rest = *rest - square;
-                }
-            }
-            if self.own.len() > 1 || self.own[0].square.is_none() {
-                self.sum.add_square(&mut among_own);
-                for (term, rest) in self.terms[0].iter_mut().zip(among_own).take(panel.vectors) {
-                    *term = *term + rest.scale(weight);
-                }
-            }
-            for ((live, _), numerators) in self.crossed.iter().zip(self.numerators.chunks_mut(VECTORS * count)) {
-                let overlaps = self.sum.overlap(self.step, live);
-                for (coefficients, overlap) in numerators.chunks_mut(count).zip(&overlaps).take(panel.vectors) {
-                    for (coefficient, projection) in coefficients.iter_mut().zip(&projections) {
-                        *coefficient = *coefficient + overlap.scale(*projection);
-                    }
-                }
+            let squares = sum.add(self.step, live, &factors);
+            for (rest, square) in among_own.iter_mut().zip(&squares).filter(|_| live.square.is_some()) {
+                *rest = *rest - *square;
             }
         }
-
-        for vector in 0..panel.vectors {
-            // The third daughter in the pair's rest frame.
-            let spectator = outer[vector][0].along * engine.splat(self.step.parent) / (anchor + offsets[vector]);
-            let (energy, size) = (spectator.mul_add(spectator, masses[k] * masses[k]).sqrt(), inner[vector][0].along);
-            for (term, &(_, index)) in self.crossed.iter().enumerate() {
-                let (shared, (mass, width)) = (self.sides(index)[0], self.step.pole(index));
-                let (own, threshold) = (masses[shared], self.step.threshold(self.step.propagator(index).daughters));
-                // The least value of p·p′, as a quotient that does not cancel.
-                let largest = inner[vector][usize::from(shared == j)].energy.mul_add(energy, size * spectator);
-                let least = (own * own * energy * energy + masses[k] * masses[k] * size * size)
-                    / largest.at_least(f64::MIN_POSITIVE);
-                let from_pole = engine.splat(threshold.since(Position::at(mass)) * (threshold.get() + mass));
-                let lowest = Complex::new(from_pole + (least - own * masses[k]).scale(2.0), engine.splat(mass * width));
-                legendre_integrals(engine, lowest, (size * spectator).scale(2.0), &mut self.integrals);
-                let mut sum = zero;
-                for (degree, (coefficient, integral)) in
-                    self.numerators[(term * VECTORS + vector) * count..].iter().zip(&self.integrals).enumerate()
+        if self.own.len() > 1 || self.own[0].square.is_none() {
+            sum.add_square(&mut among_own);
+            for (rest, &(vector, angle)) in among_own.iter().zip(slots) {
+                terms[vector] = terms[vector] + rest.scale(angles.weights[angle]);
+            }
+        }
+        for ((live, _), numerators) in self.crossed.iter().zip(numerators.chunks_mut(nodes.len() * count)) {
+            for (overlap, &(vector, angle)) in sum.overlap(self.step, live).iter().zip(slots) {
+                for (coefficient, projection) in
+                    numerators[vector * count..][..count].iter_mut().zip(&projections[angle * count..])
                 {
-                    sum = sum
-                        + coefficient.dot(integral.conj()).scale(if shared == j && degree % 2 == 1 {
-                            -2.0
-                        } else {
-                            2.0
-                        });
+                    *coefficient = *coefficient + overlap.scale(*projection);
                 }
-                self.terms[0][vector] = self.terms[0][vector] + sum;
             }
-            self.terms[0][vector] = self.terms[0][vector] * weights[vector];
         }
     }
-}
 
-/// ∫ Pₖ(x) dx / (`lowest` + `slope` (1 + x)) over [−1, 1], for each k: Legendre's functions of the second kind.
-#[inline(always)]
-fn legendre_integrals<E: Engine>(
-    engine: E,
-    lowest: Complex<E::Lanes>,
-    slope: E::Lanes,
-    integrals: &mut [Complex<E::Lanes>],
-) {
-    // Beyond three half lengths the continued fraction needs ten more terms. Within, the recurrence is stable upwards.
-    const NEAR: f64 = 3.0;
-    const EXTRA: usize = 10;
-    let (zero, middle) = (engine.literal(0.0), lowest.plus(slope));
-    let near = E::scatter(middle.dot(middle) - (slope * slope).scale(NEAR * NEAR));
-    if near.iter().any(|excess| excess.value() >= 0.0) {
-        let (inverse, mut ratio) = (middle.recip(), Complex::new(zero, zero));
-        let w = inverse.times(-slope);
-        for k in (1..integrals.len() + EXTRA).rev() {
-            ratio = w.scale(k as f64)
-                * (w * ratio).scale(-(k as f64 + 1.0)).plus(engine.literal(2.0 * k as f64 + 1.0)).recip();
-            if let Some(slot) = integrals.get_mut(k) {
-                *slot = ratio;
+    /// Adds the crossed terms, integrated over the angle.
+    #[inline(always)]
+    fn add_crossed(&mut self) {
+        let (step, engine, [_, j, k]) = (&*self.step, self.step.job.engine, self.order);
+        let (third, count) = (engine.splat(step.masses[k]), step.step.degree + 1);
+        for (term, &(_, index)) in self.crossed.iter().enumerate() {
+            let (shared, (mass, width)) = (self.sides(index)[0], step.pole(index));
+            let (own, threshold) =
+                (engine.splat(step.masses[shared]), step.threshold(step.propagator(index).daughters));
+            let from_pole = engine.splat(threshold.since(Position::at(mass)) * (threshold.get() + mass));
+            let Storage { nodes, numerators, integrals, terms: [terms], .. } = self.storage;
+            let numerators = numerators[term * nodes.len() * count..].chunks(count);
+            for ((node, sum), numerator) in nodes.iter().zip(terms).zip(numerators) {
+                // The third daughter in the pair's rest frame.
+                let (spectator, size) =
+                    (node.production[0].along * engine.splat(step.parent) / node.mass, node.decay[0].along);
+                let energy = spectator.mul_add(spectator, third * third).sqrt();
+                // The least value of p·p′, as a quotient that does not cancel.
+                let largest = node.decay[usize::from(shared == j)].energy.mul_add(energy, size * spectator);
+                let least =
+                    (own * own * energy * energy + third * third * size * size) / largest.at_least(f64::MIN_POSITIVE);
+                let lowest = Complex::new(from_pole + (least - own * third).scale(2.0), engine.splat(mass * width));
+                integrals_over_line(engine, lowest, (size * spectator).scale(2.0), integrals);
+                for (degree, (coefficient, integral)) in numerator.iter().zip(&*integrals).enumerate() {
+                    let sign = if shared == j && degree % 2 == 1 { -2.0 } else { 2.0 };
+                    *sum = *sum + coefficient.dot(integral.conj()).scale(sign);
+                }
             }
         }
-        integrals[0] = inverse.scale(2.0) * (w * ratio).scale(-1.0).plus(engine.literal(1.0)).recip();
-        for k in 1..integrals.len() {
-            integrals[k] = integrals[k] * integrals[k - 1];
-        }
-    }
-    if near.iter().all(|excess| excess.value() >= 0.0) {
-        return;
-    }
-    let highest = middle.plus(slope);
-    let (turn, inverse) = (highest * lowest.conj(), slope.at_least(1e-150).recip());
-    let (re, im, mut angles) = (E::scatter(turn.re), E::scatter(turn.im), [E::Scalar::constant(0.0); LANES]);
-    for lane in (0..LANES).filter(|lane| near[*lane].value() < 0.0) {
-        angles[lane] = im[lane].atan2(re[lane]);
-    }
-    let logarithm = Complex::new(
-        (highest.dot(highest).at_least(1e-300).ln() - lowest.dot(lowest).at_least(1e-300).ln()).scale(0.5),
-        engine.gather(angles),
-    );
-    let (z, mut below, mut current) = (middle.times(-inverse), Complex::new(zero, zero), logarithm.times(inverse));
-    for (k, integral) in integrals.iter_mut().enumerate() {
-        for (kept, new) in [(&mut integral.re, current.re), (&mut integral.im, current.im)] {
-            let (mut lanes, new) = (E::scatter(*kept), E::scatter(new));
-            (0..LANES).filter(|lane| near[*lane].value() < 0.0).for_each(|lane| lanes[lane] = new[lane]);
-            *kept = engine.gather(lanes);
-        }
-        let next = ((z * current).scale(2.0 * k as f64 + 1.0) - below.scale(k as f64)).scale(1.0 / (k as f64 + 1.0));
-        (below, current) = (current, if k == 0 { next.plus(inverse.scale(2.0)) } else { next });
     }
 }
 
@@ -284,10 +261,30 @@ impl<E: Engine> Integrand<E> for Pair<'_, '_, E> {
     }
 
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
-        self.step.job.engine.vectorize(
+        let (engine, count) = (self.step.job.engine, self.step.step.degree + 1);
+        engine.vectorize(
             #[inline(always)]
-            || self.fill(panel),
+            || {
+                let zero = engine.literal(0.0);
+                self.place_nodes(panel);
+                self.storage.terms = [[zero; VECTORS]];
+                self.storage.numerators.clear();
+                self.storage.numerators.resize(self.crossed.len() * panel.vectors * count, Complex::new(zero, zero));
+                let (mut slots, mut filled) = ([(0, 0); VECTORS], 0);
+                for vector in 0..panel.vectors {
+                    for angle in 0..count {
+                        (slots[filled], filled) = ((vector, angle), filled + 1);
+                        if filled == VECTORS || (vector + 1, angle + 1) == (panel.vectors, count) {
+                            self.add_amplitudes(panel.anchor, &slots[..std::mem::take(&mut filled)]);
+                        }
+                    }
+                }
+                self.add_crossed();
+                for (term, node) in self.storage.terms[0].iter_mut().zip(&self.storage.nodes) {
+                    *term = *term * node.weight;
+                }
+            },
         );
-        (&self.terms, Errors::default())
+        (&self.storage.terms, Errors::default())
     }
 }

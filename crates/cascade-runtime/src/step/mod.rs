@@ -7,11 +7,12 @@ mod amplitudes;
 mod dalitz;
 mod four_bodies;
 mod kinematics;
+mod legendre;
 
 use crate::chain::{Estimate, Job};
 use crate::kernel::{Column, VECTORS, column};
 use crate::number::{Engine, Position, Scalar};
-use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Step};
+use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Section, Step};
 use kinematics::Momentum;
 
 /// A diagram that has its couplings, with its square if that is known.
@@ -28,7 +29,7 @@ pub(crate) struct Interference<'a, E: Engine> {
     parent: E::Scalar,
     daughters: &'a [Daughter],
     masses: Vec<E::Scalar>,
-    /// The kernels that the live diagrams need, in order.
+    /// The kernels to run, in order.
     kernels: Vec<usize>,
     columns: Vec<Column<E>>,
 }
@@ -51,16 +52,11 @@ pub(crate) fn width<E: Engine>(
     if live.len() < 2 && live.iter().all(|diagram| diagram.square.is_some()) {
         return squares;
     }
-    let is_live = |diagram: &usize| live.binary_search_by_key(diagram, |own| own.index).is_ok();
-    let sections = job.plan.sections[step.sections.range()].iter();
-    let kernels = sections
-        .filter(|section| job.plan.users[section.users.range()].iter().any(is_live))
-        .map(|section| section.kernel)
-        .collect();
     let masses = daughters.iter().map(|daughter| job.constants[daughter.mass]).collect();
-    let columns = vec![[job.engine.literal(0.0); VECTORS]; step.columns];
-    let mut interference = Interference { job, step, live, parent, daughters, masses, kernels, columns };
+    let columns = filled(job.engine, job.engine.literal(0.0), step.columns);
+    let mut interference = Interference { job, step, live, parent, daughters, masses, kernels: Vec::new(), columns };
     if daughters.len() == 4 {
+        interference.choose_kernels(|diagram| live.binary_search_by_key(&diagram, |own| own.index).is_ok());
         return four_bodies::integrate(&mut interference, tolerance);
     }
     let rest = dalitz::integrate(&mut interference, tolerance, squares.value.value());
@@ -68,6 +64,21 @@ pub(crate) fn width<E: Engine>(
         value: squares.value + rest.value,
         error: squares.error + rest.error + CANCELLATION * squares.value.value(),
     }
+}
+
+/// Columns of one number. `vec!` would copy each through memory, at several times the cost.
+fn filled<E: Engine, T: Copy>(engine: E, number: T, count: usize) -> Vec<[T; VECTORS]> {
+    let mut columns = Vec::with_capacity(count);
+    engine.vectorize(
+        #[inline(always)]
+        || {
+            (0..count).for_each(
+                #[inline(always)]
+                |_| columns.push([number; VECTORS]),
+            )
+        },
+    );
+    columns
 }
 
 impl<'a, E: Engine> Interference<'a, E> {
@@ -102,6 +113,15 @@ impl<'a, E: Engine> Interference<'a, E> {
             (energy[vector], x[vector], y[vector], z[vector]) =
                 (momentum.energy, momentum.along, momentum.out, momentum.across);
         }
+    }
+
+    /// Limits the kernels to those that these diagrams need.
+    fn choose_kernels(&mut self, wanted: impl Fn(usize) -> bool) {
+        let plan = self.job.plan;
+        let needed = |section: &&Section| plan.users[section.users.range()].iter().any(|diagram| wanted(*diagram));
+        self.kernels.clear();
+        self.kernels
+            .extend(plan.sections[self.step.sections.range()].iter().filter(needed).map(|section| section.kernel));
     }
 
     /// Computes the amplitudes, without their denominators, from the momenta.

@@ -20,9 +20,8 @@ use share::{Share, confidence};
 
 /// The amplitudes, over all points, after which a step gives up: about a minute's work.
 const BUDGET: usize = 1 << 34;
-/// The momenta that the first grouping takes alone. After that the second gets at least one part in `HANDICAP`.
+/// The momenta that the first grouping takes alone. After that the second gets at least as many, at half the cost each.
 const HEAD_START: usize = 1 << 16;
-const HANDICAP: usize = 8;
 
 /// The width under one grouping.
 struct Contender<T> {
@@ -83,14 +82,14 @@ pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f6
     let (mut integrand, mut first, mut second) =
         (Integrand::new(step), Contender::new(step, Grouping::Together), None::<Contender<_>>);
     loop {
-        if second.is_none() && first.spent >= HEAD_START && grouping::pairings_resonate(step) {
+        if second.is_none() && first.spent > HEAD_START && grouping::pairings_resonate(step) {
             second = Some(Contender::new(step, Grouping::ByPairing));
         }
         let spent = first.spent + second.as_ref().map_or(0, |second| second.spent);
         let best = second.as_ref().filter(|second| second.relative_error() < first.relative_error()).unwrap_or(&first);
         let (width, reached) = (best.estimate(), best.relative_error() <= tolerance);
         let due = |second: &&mut Contender<_>| {
-            HANDICAP * second.spent < first.spent || second.forecast(tolerance) < first.forecast(tolerance)
+            second.spent + HEAD_START < first.spent || second.forecast(tolerance) < first.forecast(tolerance)
         };
         let next = match second.as_mut().filter(due) {
             Some(second) => second,
