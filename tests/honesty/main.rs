@@ -175,7 +175,7 @@ fn tables() {
             params,
             decay
                 .width_with(&params, &Options::default().tolerance(1e-10).window("Y* -> c d~", 0.0..f64::INFINITY))
-.unwrap_or_else(|error| panic!("{error} at {params:?}"))
+                .unwrap_or_else(|error| panic!("{error} at {params:?}"))
                 .value,
         )
     });
