@@ -11,8 +11,16 @@ use crate::parameters::{Storage, find, is_unset};
 use crate::plan::Plan;
 use crate::{Error, Gradient, Options, Width};
 
-/// Room on the stack for the inputs, or the constants, of all but very large processes.
-type Numbers<T> = SmallVec<[T; 256]>;
+/// Runs `work` on `count` zeros, which are on the stack for all but very large processes.
+#[inline(always)]
+fn with_zeros<T: Scalar, R>(count: usize, work: impl FnOnce(&mut [T]) -> R) -> R {
+    // A few are quicker to clear whole than to count out.
+    let (mut few, mut many) = ([T::constant(0.0); 24], SmallVec::<[T; 256]>::new());
+    work(few.get_mut(..count).unwrap_or_else(|| {
+        many.resize(count, T::constant(0.0));
+        &mut many
+    }))
+}
 
 /// An engine whose quadrature is compiled here, once, and not in every crate that uses it.
 trait Backend: Engine {
@@ -55,9 +63,10 @@ pub(crate) fn width(
     params: &impl Storage,
     options: &Options,
 ) -> Result<Width, Error> {
-    let mut inputs = Numbers::from_elem(0.0, plan.inputs.len());
-    inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| *input = params.read(used.index));
-    dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, &inputs, options)).map(|(width, _)| width)
+    with_zeros(plan.inputs.len(), |inputs| {
+        inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| *input = params.read(used.index));
+        dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, inputs, options)).map(|(width, _)| width)
+    })
 }
 
 /// The width of `plan` and its derivatives, [`SLOPES`] of them in each pass.
@@ -73,15 +82,16 @@ pub(crate) fn gradient(
         gradient.width = width(process, plan, params, options)?;
     }
     for (names, derivatives) in names.chunks(SLOPES).zip(gradient.derivatives.chunks_mut(SLOPES)) {
-        let mut inputs = Numbers::<Dual<f64>>::new();
-        inputs.extend(plan.inputs.iter().map(|used| Dual::constant(params.read(used.index))));
-        for (slope, name) in names.iter().enumerate() {
-            match plan.inputs.iter().position(|used| plan.names[used.name] == *name) {
-                Some(input) => inputs[input].slopes[slope] = 1.0,
-                None => drop(find(params.inputs(), name)?),
+        let (width, value) = with_zeros(plan.inputs.len(), |inputs: &mut [Dual<f64>]| {
+            inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| input.value = params.read(used.index));
+            for (slope, name) in names.iter().enumerate() {
+                match plan.inputs.iter().position(|used| plan.names[used.name] == *name) {
+                    Some(input) => inputs[input].slopes[slope] = 1.0,
+                    None => drop(find(params.inputs(), name)?),
+                }
             }
-        }
-        let (width, value) = dispatch!(options, |simd| run(WithSlopes(simd), process, plan, &inputs, options))?;
+            dispatch!(options, |simd| run(WithSlopes(simd), process, plan, inputs, options))
+        })?;
         gradient.width = width;
         derivatives.copy_from_slice(&value.slopes[..names.len()]);
     }
@@ -96,25 +106,26 @@ fn run<E: Backend>(
     options: &Options,
 ) -> Result<(Width, E::Scalar), Error> {
     let tolerance = options.tolerance_or(plan.default_tolerance())?;
-    let mut constants = Numbers::from_elem(E::Scalar::constant(0.0), plan.constants);
-    process.prepare(inputs, &mut constants);
-    let finite = |numbers: &[E::Scalar]| numbers.iter().fold(true, |all, number| all & number.value().is_finite());
-    if !(finite(inputs) && finite(&constants)) {
-        return Err(blame(plan, inputs, &constants));
-    }
-    let job = Job {
-        engine,
-        plan,
-        constants: &constants,
-        kernels: &|index, call| process.kernel(index, call),
-        scratch: Default::default(),
-    };
-    let estimate = E::solve(&job, tolerance)?;
-    if !(estimate.value.is_finite() && estimate.error.is_finite()) {
-        return Err(blame(plan, inputs, &constants));
-    }
-    let width = Width::new(estimate.value.value().max(0.0), estimate.error).rounded().checked(tolerance)?;
-    Ok((width, estimate.value))
+    with_zeros(plan.constants, |constants| {
+        process.prepare(inputs, constants);
+        let finite = |numbers: &[E::Scalar]| numbers.iter().fold(true, |all, number| all & number.value().is_finite());
+        if !(finite(inputs) && finite(constants)) {
+            return Err(blame(plan, inputs, constants));
+        }
+        let job = Job {
+            engine,
+            plan,
+            constants,
+            kernels: &|index, call| process.kernel(index, call),
+            scratch: Default::default(),
+        };
+        let estimate = E::solve(&job, tolerance)?;
+        if !(estimate.value.is_finite() && estimate.error.is_finite()) {
+            return Err(blame(plan, inputs, constants));
+        }
+        let width = Width::new(estimate.value.value().max(0.0), estimate.error).rounded().checked(tolerance)?;
+        Ok((width, estimate.value))
+    })
 }
 
 /// Finds the parameter behind a number that is not finite.

@@ -48,9 +48,7 @@ impl<E: Engine> Solver<'_, E> {
             && plan.lines[second].limit == Limit::Free
             && inner.components.count() == 1
             && goal.tolerance > FINEST_BUNDLE;
-        // Inner integrals leave weak singularities at the outer one's ends, so its estimate gets a margin.
-        let aim = (1.0 - INNER_SHARE) * goal.tolerance;
-        let own_goal = Goal { tolerance: 0.4 * aim, floor: 0.0, aim };
+        let own_goal = Goal::relative((1.0 - INNER_SHARE) * goal.tolerance);
         let goal = Goal::relative(PROPORTIONAL * INNER_SHARE * goal.tolerance);
         self.job.engine.vectorize(
             #[inline(always)]

@@ -10,7 +10,7 @@ use crate::number::{Arithmetic, Engine, LANES, Scalar, Simd};
 
 /// However fast the visible coefficients fall, a weak singularity may lie under them, and its error is about this share
 /// of the last one.
-const HIDDEN: f64 = 1e-3;
+const HIDDEN: f64 = 1.6e-3;
 
 /// A light mass beside a square-root end. Its singularity converges far more slowly than the rest.
 #[derive(Clone, Copy)]

@@ -197,7 +197,16 @@ impl<T: Scalar> Table<T> {
             }
         };
         let (doubts, pairs) = (fit.inherited().map(|error| error + misfit), fit.nodes.div_ceil(2));
-        self.pieces.push(Piece { axis, middle, gain: 1.0 / half, end: axis.offset(to), pairs, doubts });
-        self.polynomials.extend((0..count).map(|component| fit.polynomial(component)));
+        let worst = doubts.into_iter().fold(0.0, f64::max);
+        self.pieces.push(Piece {
+            axis,
+            middle,
+            gain: 1.0 / half,
+            end: axis.offset(to),
+            polynomials: (0..count).map(|component| fit.polynomial(component)).collect(),
+            pairs,
+            doubts,
+            even_doubt: doubts.iter().all(|doubt| 2.0 * doubt >= worst).then_some(worst),
+        });
     }
 }

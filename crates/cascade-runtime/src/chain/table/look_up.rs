@@ -1,0 +1,153 @@
+//! Reads a table at a panel's nodes.
+
+use super::{BINS, ORDER, Piece, Table};
+use crate::chain::integrands::Workspace;
+use crate::kernel::VECTORS;
+use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
+use crate::quadrature::Panel;
+
+/// The pieces of one vector of nodes. Mostly they share one, whose numbers then need no gathering.
+#[derive(Clone, Copy)]
+enum Pieces<'a, T> {
+    One(&'a Piece<T>),
+    Each([&'a Piece<T>; LANES]),
+}
+
+/// A number of each lane's piece. This is a macro because closures are not reliably inlined.
+macro_rules! lanes {
+    ($engine:ident, $pieces:ident, |$piece:ident| $scalar:expr) => {
+        match *$pieces {
+            Pieces::One($piece) => $engine.splat($scalar),
+            Pieces::Each([a, b, c, d]) => $engine.gather([
+                lanes!(a, $piece, $scalar),
+                lanes!(b, $piece, $scalar),
+                lanes!(c, $piece, $scalar),
+                lanes!(d, $piece, $scalar),
+            ]),
+        }
+    };
+    ($own:ident, $piece:ident, $scalar:expr) => {{
+        let $piece = $own;
+        $scalar
+    }};
+}
+
+impl<T: Scalar> Table<T> {
+    /// Writes the form factors, and their relative errors.
+    ///
+    /// Each stage has a loop of its own. In one long loop the processor could not overlap the vectors.
+    #[inline(always)]
+    pub fn look_up<E: Engine<Scalar = T>>(&self, engine: E, panel: &Panel<T>, columns: &mut Workspace<E>) {
+        let (count, vectors) = (self.components.count(), panel.vectors.min(VECTORS));
+        // The kernel has yet to write its terms, so the first of those columns is free.
+        let [offsets, _, forms @ .., arguments, _, _, _, doubts] = columns;
+        let mut all = [Pieces::One(&self.pieces[0]); VECTORS];
+        self.locate::<E>(panel.anchor, &offsets[..vectors], &mut all);
+        for ((argument, offset), pieces) in arguments.iter_mut().zip(&*offsets).zip(&all[..vectors]) {
+            let distance = lanes!(engine, pieces, |piece| panel.anchor.since(piece.axis.anchor)) + *offset;
+            let direction = E::plain(lanes!(engine, pieces, |piece| T::constant(piece.axis.direction)));
+            *argument = E::times(distance, direction) + lanes!(engine, pieces, |piece| T::constant(piece.axis.shift));
+        }
+        for argument in &mut arguments[..vectors] {
+            *argument = argument.at_least(1e-300).ln();
+        }
+        for (vector, pieces) in all[..vectors].iter().enumerate() {
+            let centred = arguments[vector] - lanes!(engine, pieces, |piece| T::constant(piece.middle));
+            let x = E::times(centred, E::plain(lanes!(engine, pieces, |piece| T::constant(piece.gain))));
+            doubts[vector] = pieces.doubts(engine, x);
+            for (k, form) in forms.iter_mut().enumerate().take(count) {
+                form[vector] = pieces.polynomial(engine, k, x);
+            }
+        }
+        let (positive, signed) = forms[..count].split_at_mut(self.components.positive.into());
+        for form in &mut *positive {
+            for value in &mut form[..vectors] {
+                *value = value.exp();
+            }
+        }
+        for form in signed {
+            for (vector, value) in form.iter_mut().enumerate().take(vectors) {
+                *value = *value * (positive[0][vector].sqrt() * positive[1][vector].sqrt());
+            }
+        }
+    }
+
+    /// Finds the pieces of nodes that are in order, up or down.
+    #[inline(always)]
+    fn locate<'a, E: Engine<Scalar = T>>(
+        &'a self,
+        anchor: Position<T>,
+        offsets: &[E::Lanes],
+        all: &mut [Pieces<'a, T>],
+    ) {
+        let end = |place: usize| self.pieces[place].end - anchor.above(self.pieces[place].axis.anchor);
+        let (first, last) = (E::scatter(offsets[0])[0].value(), self.pieces.len() - 1);
+        let mut place =
+            self.pieces[..last].partition_point(|piece| first + anchor.above(piece.axis.anchor) > piece.end);
+        let mut low = if place == 0 { f64::NEG_INFINITY } else { end(place - 1) };
+        let mut high = if place == last { f64::INFINITY } else { end(place) };
+        for (pieces, offsets) in all.iter_mut().zip(offsets) {
+            let offsets = E::Simd::unload(E::plain(*offsets));
+            let mut each = [&self.pieces[place]; LANES];
+            if offsets[LANES - 1] > low && offsets[LANES - 1] <= high && offsets[0] > low && offsets[0] <= high {
+                *pieces = Pieces::One(each[0]);
+                continue;
+            }
+            for (piece, offset) in each.iter_mut().zip(offsets) {
+                while offset > high {
+                    (place, low) = (place + 1, high);
+                    high = if place == last { f64::INFINITY } else { end(place) };
+                }
+                while offset <= low && place > 0 {
+                    (place, high) = (place - 1, low);
+                    low = if place == 0 { f64::NEG_INFINITY } else { end(place - 1) };
+                }
+                *piece = &self.pieces[place];
+            }
+            *pieces = if std::ptr::eq(each[0], each[LANES - 1]) { Pieces::One(each[0]) } else { Pieces::Each(each) };
+        }
+    }
+}
+
+impl<T: Scalar> Pieces<'_, T> {
+    #[inline(always)]
+    fn doubts<E: Engine<Scalar = T>>(self, engine: E, x: E::Lanes) -> E::Lanes {
+        let each = match self {
+            Pieces::One(Piece { even_doubt: Some(doubt), .. }) => return engine.literal(*doubt),
+            Pieces::One(piece) => [piece; LANES],
+            Pieces::Each(each) => each,
+        };
+        let mut doubts = E::Simd::unload(E::plain(x).offset(1.0).scale(0.5 * BINS as f64));
+        for (doubt, piece) in doubts.iter_mut().zip(each) {
+            *doubt = piece.even_doubt.unwrap_or_else(|| piece.doubts[usize::from(*doubt as u8).min(BINS - 1)]);
+        }
+        engine.lift(engine.simd().load(doubts))
+    }
+
+    /// The even and the odd powers run side by side.
+    #[inline(always)]
+    fn polynomial<E: Engine<Scalar = T>>(self, engine: E, component: usize, x: E::Lanes) -> E::Lanes {
+        let (square, mut even, mut odd) = (x * x, engine.literal(0.0), engine.literal(0.0));
+        match self {
+            Pieces::One(piece) => {
+                for [low, high] in piece.polynomials[component].as_chunks().0[..piece.pairs].iter().rev() {
+                    (even, odd) = (even.mul_add(square, engine.splat(*low)), odd.mul_add(square, engine.splat(*high)));
+                }
+            }
+            Pieces::Each([a, b, c, d]) => {
+                let pairs = a.pairs.max(b.pairs).max(c.pairs.max(d.pairs)).min(ORDER / 2);
+                let (a, b, c, d) = (
+                    &a.polynomials[component],
+                    &b.polynomials[component],
+                    &c.polynomials[component],
+                    &d.polynomials[component],
+                );
+                for j in (0..pairs).rev().map(|pair| 2 * pair) {
+                    even = even.mul_add(square, engine.gather([a[j], b[j], c[j], d[j]]));
+                    odd = odd.mul_add(square, engine.gather([a[j + 1], b[j + 1], c[j + 1], d[j + 1]]));
+                }
+            }
+        }
+        odd.mul_add(x, even)
+    }
+}
