@@ -111,3 +111,24 @@ fn four_bodies_reach_five_digits() {
     let width = FourElectrons.width_with(&sm::Params::default(), &Options::default().tolerance(1e-5)).unwrap();
     assert!(width.error <= 1e-5 * width.value);
 }
+
+/// Both diagrams can resonate at once, so this takes the exact azimuth.
+#[test]
+fn five_digits_are_reached_above_threshold() {
+    let p = sm_with(&[("m_h", 200.0)]);
+    let width = FourElectrons.width_with(&p, &Options::default().tolerance(1e-5)).unwrap().value;
+    // The case 4e-200 of the reference file, to one of its standard errors. The interference is 2.6e-4 of it.
+    assert_close(width, 3.94757e-4, 9e-5);
+}
+
+/// A photon near the electron pair's threshold makes each square millions of times their sum.
+#[test]
+fn squares_that_cancel_leave_a_width() {
+    let model = cascade_dsl::Model::parse(cascade_dsl::model::STANDARD_MODEL).unwrap();
+    let [first, second] = ["e+ e- mu+ mu-", "mu- e- mu+ e+"].map(|daughters| {
+        let process = cascade_dsl::compile(&format!("Z -> {daughters} without H Z"), &model).unwrap();
+        cascade_dsl::Process::from(process).diagrams(&model.point(), &Options::default().tolerance(5e-3)).unwrap()
+    });
+    assert!(first.squares.iter().any(|square| square.width.value > 1e3 * first.width.value));
+    assert_close(first.width.value, second.width.value, 1e-2);
+}

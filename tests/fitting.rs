@@ -17,6 +17,9 @@ fn gradients_agree_with_differences() {
     assert_gradient(top, &sm_with(&[("width_w", 1e-15)]), &["m_t", "m_w", "width_w", "m_b", "ckm_s23"], &fine);
     let deep = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-, W- -> mu- vm~ };
     assert_gradient(deep, &sm_with(&[("m_h", 340.0)]), &["m_h", "m_t", "m_w", "width_w"], &fine);
+    let narrow =
+        cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
+    assert_gradient(narrow, &sm::Params::default(), &["m_t", "m_tau", "m_mu", "width_mu"], &fine);
     assert_gradient(FourLeptons, &sm::Params::default(), &["m_h", "m_z"], &fine.window("Z*", 12.0..80.0));
     assert!(top.gradient(&sm::Params::default(), &["m_top"]).is_err());
 }

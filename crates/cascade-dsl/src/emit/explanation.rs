@@ -1,6 +1,6 @@
 //! A compiled process for people: its diagrams, its traces and the integrals that remain, as text or LaTeX.
 
-use cascade_runtime::kernel::{Instruction, Op, column};
+use cascade_runtime::kernel::{Op, column};
 use cascade_runtime::plan::{BranchKind, Daughter, Plan};
 
 use crate::{Compilation, Kernel};
@@ -52,15 +52,10 @@ impl Markup {
     /// One equation for each value that has a name, is used twice, or is a result.
     fn equations(self, kernel: &Kernel, result: impl Fn(u32) -> String) -> String {
         let (program, latex) = (&kernel.program, self == Markup::Latex);
-        let steps: Vec<&Instruction> = program.setup.iter().chain(&program.body).collect();
-        let mut uses = vec![0; program.registers];
-        steps
-            .iter()
-            .flat_map(|step| &step.operands[..step.op.registers()])
-            .for_each(|operand| uses[*operand as usize] += 1);
+        let uses = program.uses();
         // Each formula, and whether it is a sum.
         let (mut formulas, mut text) = (vec![(String::new(), false); program.registers], String::new());
-        for step in steps {
+        for step in program.setup.iter().chain(&program.body) {
             let [a, b, c] = step.operands.map(|operand| operand as usize);
             let plain = |register: usize| formulas[register].0.clone();
             let tight =

@@ -30,14 +30,10 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(kernel: &'a Kernel, in_lanes: bool) -> Self {
         let program = &kernel.program;
-        let (mut uses, mut in_setup) = (vec![0; program.registers], vec![false; program.registers]);
+        let (mut uses, mut in_setup) = (program.uses(), vec![false; program.registers]);
         program.setup.iter().filter(|step| step.op != Op::Store).for_each(|step| in_setup[step.target as usize] = true);
-        for (steps, in_body) in [(&program.setup, false), (&program.body, true)] {
-            for operand in
-                steps.iter().flat_map(|step| &step.operands[..step.op.registers()]).map(|operand| *operand as usize)
-            {
-                uses[operand] += 1 + u32::from(in_body && in_setup[operand]);
-            }
+        for &input in program.body.iter().flat_map(Instruction::inputs) {
+            uses[input as usize] += u32::from(in_setup[input as usize]);
         }
         Writer {
             kernel,

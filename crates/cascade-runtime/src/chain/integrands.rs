@@ -163,7 +163,8 @@ impl<E: Engine> Solver<'_, E> {
     ) {
         let (engine, plan) = (self.job.engine, self.job.plan);
         for form in &mut columns[column::FORM..][..plan.lines[line].components.count()] {
-            *form = [engine.literal(0.0); VECTORS];
+            // Negative, for the reason in `workspace`.
+            *form = [-engine.literal(0.0); VECTORS];
         }
         let offsets = &columns[column::OFFSET];
         let [a, b, c, d] =

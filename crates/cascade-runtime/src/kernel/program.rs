@@ -94,6 +94,13 @@ const CODES: [Op; 16] = [
 ];
 
 impl Program {
+    /// How often each register is read.
+    pub fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.registers];
+        self.setup.iter().chain(&self.body).flat_map(Instruction::inputs).for_each(|input| uses[*input as usize] += 1);
+        uses
+    }
+
     /// A kernel as a list of numbers. One string is far quicker to compile than a large function or array.
     pub fn encode(&self) -> String {
         let counts = [self.registers, self.literals.len(), self.setup.len()].map(|count| count as u64);
