@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use cascade_runtime::kernel::{Instruction, Op};
 
 use super::float;
+use super::slopes::through_partials;
 use crate::kernel::{Kernel, Unrolled};
 
 /// An unnamed value with one use stands inside that use, up to this many characters.
@@ -94,10 +95,24 @@ impl<'a> Writer<'a> {
         let usable =
             name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.ends_with(|c: char| c.is_ascii_digit());
         let reserved = super::model::is_keyword(&name)
-            || ["x", "engine", "call", "columns", "vector", "inputs", "constants"].contains(&name.as_str());
+            || [
+                "x",
+                "value",
+                "input",
+                "by",
+                "one",
+                "slopes",
+                "engine",
+                "call",
+                "columns",
+                "vector",
+                "inputs",
+                "constants",
+            ]
+            .contains(&name.as_str());
         match usable && !reserved && self.taken.insert(name.clone()) {
             true => name,
-            false if name.starts_with(|c: char| c.is_ascii_lowercase()) => format!("{name}_{register}"),
+            false if name.starts_with(|c: char| c.is_ascii_lowercase()) && !reserved => format!("{name}_{register}"),
             false => format!("x_{register}"),
         }
     }
@@ -153,6 +168,20 @@ pub(super) fn function(kernel: &Kernel, index: usize) -> String {
     let unrolled = |name: &str| {
         let mut writer = Writer::new(kernel, true);
         let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
+        let each_point = |body: &str| format!("for vector in 0..call.vectors.min(VECTORS) {{ {body} }}");
+        let mut plain = Writer::new(kernel, true);
+        plain.expressions =
+            (0..program.registers).map(|register| (format!("value_{register}"), Binding::Atom)).collect();
+        let held = |register: u32| writer.operand(register, Binding::Sum);
+        let loops = match through_partials(program, held, |step| plain.expression(step).0) {
+            Some(dual) => format!(
+                "if const {{ !E::HAS_SLOPES }} {{ {} }} else {{ {} {} }}",
+                each_point(&body),
+                dual.setup,
+                each_point(&dual.body)
+            ),
+            None => each_point(&body),
+        };
         let column = |step: &Instruction| match step.op {
             Op::Load => step.operands[0] + 1,
             Op::Store => step.target + 1,
@@ -164,7 +193,7 @@ pub(super) fn function(kernel: &Kernel, index: usize) -> String {
                 let engine = call.engine;
                 engine.vectorize(#[inline(always)] move || {{
                     let columns = &mut call.columns[..{}];
-                    {setup} for vector in 0..call.vectors.min(VECTORS) {{ {body} }}
+                    {setup} {loops}
                 }})
             }}\n",
             signature(name),

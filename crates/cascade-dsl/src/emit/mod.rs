@@ -6,6 +6,7 @@ mod explanation;
 mod kernel;
 mod model;
 mod process;
+mod slopes;
 
 pub use explanation::{Markup, explanation};
 pub use model::params;

@@ -14,8 +14,10 @@ pub trait Engine: Copy + 'static {
     type Scalar: Scalar;
     /// [`LANES`] numbers.
     type Lanes: Arithmetic;
+    /// Whether its numbers have derivatives.
+    const HAS_SLOPES: bool;
     /// Whether it has no derivatives, and the best instruction set of this architecture.
-    const FASTEST: bool;
+    const FASTEST: bool = !Self::HAS_SLOPES && Self::Simd::WIDEST;
 
     /// The instruction set.
     fn simd(self) -> Self::Simd;
@@ -29,6 +31,10 @@ pub trait Engine: Copy + 'static {
     fn plain(lanes: Self::Lanes) -> Plain<Self>;
     /// The product with numbers that have no derivatives.
     fn times(lanes: Self::Lanes, factor: Plain<Self>) -> Self::Lanes;
+    /// That product, plus `sum`.
+    fn times_add(lanes: Self::Lanes, factor: Plain<Self>, sum: Self::Lanes) -> Self::Lanes;
+    /// The derivatives of `lanes`, with another value.
+    fn with_value(lanes: Self::Lanes, value: Plain<Self>) -> Self::Lanes;
 
     /// A number that does not depend on the parameters, in every lane.
     #[inline(always)]
@@ -39,7 +45,7 @@ pub trait Engine: Copy + 'static {
     /// Numbers that do not depend on the parameters.
     #[inline(always)]
     fn lift(self, lanes: Plain<Self>) -> Self::Lanes {
-        Self::times(self.literal(1.0), lanes)
+        Self::with_value(self.literal(0.0), lanes)
     }
 
     /// The sum over lanes.
@@ -64,7 +70,7 @@ impl<S: Simd> Engine for WithoutSlopes<S> {
     type Simd = S;
     type Scalar = f64;
     type Lanes = S::Vector;
-    const FASTEST: bool = S::WIDEST;
+    const HAS_SLOPES: bool = false;
 
     #[inline(always)]
     fn simd(self) -> S {
@@ -90,6 +96,14 @@ impl<S: Simd> Engine for WithoutSlopes<S> {
     fn times(lanes: S::Vector, factor: S::Vector) -> S::Vector {
         lanes * factor
     }
+    #[inline(always)]
+    fn times_add(lanes: S::Vector, factor: S::Vector, sum: S::Vector) -> S::Vector {
+        lanes.mul_add(factor, sum)
+    }
+    #[inline(always)]
+    fn with_value(_: S::Vector, value: S::Vector) -> S::Vector {
+        value
+    }
 }
 
 /// Values and their derivatives.
@@ -100,7 +114,7 @@ impl<S: Simd> Engine for WithSlopes<S> {
     type Simd = S;
     type Scalar = Dual<f64>;
     type Lanes = Dual<S::Vector>;
-    const FASTEST: bool = false;
+    const HAS_SLOPES: bool = true;
 
     #[inline(always)]
     fn simd(self) -> S {
@@ -131,5 +145,13 @@ impl<S: Simd> Engine for WithSlopes<S> {
     #[inline(always)]
     fn times(lanes: Self::Lanes, factor: S::Vector) -> Self::Lanes {
         dual!(lanes.value * factor, |k| lanes.slopes[k] * factor)
+    }
+    #[inline(always)]
+    fn times_add(lanes: Self::Lanes, factor: S::Vector, sum: Self::Lanes) -> Self::Lanes {
+        dual!(lanes.value.mul_add(factor, sum.value), |k| lanes.slopes[k].mul_add(factor, sum.slopes[k]))
+    }
+    #[inline(always)]
+    fn with_value(lanes: Self::Lanes, value: S::Vector) -> Self::Lanes {
+        Dual { value, ..lanes }
     }
 }

@@ -97,8 +97,8 @@ impl<E: Engine> Pass<'_, E> {
                 ])
             };
         }
-        let offset = E::times(far, lanes!(upper)) - E::times(centre, lanes!(lower));
-        let weight = E::times(far, lanes!(upper_weight)) - E::times(centre, lanes!(lower_weight));
+        let offset = E::times_add(centre, -lanes!(lower), E::times(far, lanes!(upper)));
+        let weight = E::times_add(centre, -lanes!(lower_weight), E::times(far, lanes!(upper_weight)));
         let t = offset + centre;
         Node { below_end: t * t, above_peak: -offset.mul_add(t + centre, squared_width), weight: weight * (t + t) }
     }

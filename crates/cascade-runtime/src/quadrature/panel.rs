@@ -251,9 +251,9 @@ impl<E: Engine> Nodes<E> {
     #[inline(always)]
     pub fn get(&self, vector: usize) -> (E::Lanes, E::Lanes) {
         let (simd, rule, [a, b]) = (self.engine.simd(), self.rule, self.ends);
-        let t = E::times(a, simd.load(rule.lower[vector])) + E::times(b, simd.load(rule.upper[vector]));
+        let t = E::times_add(a, simd.load(rule.lower[vector]), E::times(b, simd.load(rule.upper[vector])));
         let weight =
-            E::times(a, simd.load(rule.lower_weight[vector])) + E::times(b, simd.load(rule.upper_weight[vector]));
+            E::times_add(a, simd.load(rule.lower_weight[vector]), E::times(b, simd.load(rule.upper_weight[vector])));
         if self.root != 0.0 {
             let sum = t + self.twice_centre;
             (t.mul_add(sum, self.squared_width).scale(self.root), weight * (sum + t))
