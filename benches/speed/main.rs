@@ -131,8 +131,9 @@ fn chains(report: &Report, p: sm::Params) {
 
 fn all_diagrams(report: &Report, p: sm::Params) {
     report.paths("H -> t b~ W- at 300", 1e-6, |options| time_width(cascade! { H -> t b~ W- }, at(p, 300.0), options));
-    report
-        .paths("H -> e+ e- e+ e-", 1e-4, |options| time_width(cascade! { H -> e+ e- e+ e- where m_e = 0 }, p, options));
+    let eeee = cascade! { H -> e+ e- e+ e- where m_e = 0 };
+    report.paths("H -> e+ e- e+ e-", 1e-4, |options| time_width(eeee, p, options));
+    report.row("    at m_h = 200", time_width(eeee, at(p, 200.0), &Options::default()));
     report.paths("Z -> tau+ tau- b b~", 1e-3, |options| time_width(cascade! { Z -> tau+ tau- b b~ }, p, options));
 }
 

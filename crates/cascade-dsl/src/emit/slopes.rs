@@ -49,8 +49,10 @@ impl Sweep {
             }
             Op::Scale => vec![(a, false, Some(format!("one.scale({})", float(program.literals[b as usize]))))],
             Op::Recip => vec![(a, true, Some(format!("(value_{result} * value_{result})")))],
-            // The floor keeps 0 × ∞ out of a closed channel.
-            Op::Sqrt => vec![(a, false, Some(format!("value_{result}.scale(2.0).at_least(1e-150).recip()")))],
+            // This division need not wait for the root. The floor keeps 0 × ∞ out of a closed channel.
+            Op::Sqrt => {
+                vec![(a, false, Some(format!("(value_{a}.at_least(1e-300).recip().scale(0.5) * value_{result})")))]
+            }
             Op::Abs => vec![(a, false, Some(format!("value_{a}.negative().scale(-2.0).offset(1.0)")))],
             Op::Positive => vec![(a, false, Some(format!("(-value_{a}).negative()")))],
             _ => Vec::new(),

@@ -112,6 +112,7 @@ pub(crate) struct Solver<'a, E: Engine> {
 /// The estimates hold for most integrands. Widened by this much, within the tolerance, they hold for nearly all.
 const MARGIN: f64 = 10.0;
 
+/// Enough to drop the guess, and then to go from the loosest aim to the finest.
 const RETRIES: usize = 5;
 
 /// Asking a stage for less only makes it chase rounding noise.
