@@ -61,46 +61,42 @@ impl<E: Engine> Solver<'_, E> {
     ) -> Integral<E::Scalar> {
         self.job.engine.vectorize(
             #[inline(always)]
-            || self.integrate_vertex(line, branch, vertex, mass, goal, columns),
+            || {
+                let (plan, engine) = (self.job.plan, self.job.engine);
+                let daughters = plan.daughters_of(&plan.branches[branch]);
+                let mut fixed = [engine.literal(0.0); fixed::COUNT];
+                let first_mass = self.constant(daughters[0].mass);
+
+                let Some(second) = self.off_shell(&daughters[1]) else {
+                    fixed[fixed::ANCHOR] = engine.splat(mass.get());
+                    fixed[fixed::GAP] =
+                        engine.splat(mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass))));
+                    fixed[fixed::FACTOR] = engine.splat(Scalar::constant(1.0));
+                    columns[column::OFFSET..column::TERM].iter_mut().for_each(|column| column[0] = engine.literal(0.0));
+                    self.job.call(vertex.kernel, &fixed, columns, 1);
+                    return Integral {
+                        values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]),
+                        ..Integral::zero()
+                    };
+                };
+
+                fixed[fixed::PARENT] = engine.splat(mass.get());
+                let components = plan.lines[line].components;
+                let mut inner = Inner {
+                    solver: self,
+                    line: second,
+                    kernel: vertex.kernel,
+                    components,
+                    fixed,
+                    ceiling: mass,
+                    columns,
+                };
+                let Some(first) = self.off_shell(&daughters[0]) else {
+                    return inner.beside(mass, Position::at(first_mass), None, goal);
+                };
+                self.double_integral(first, inner, vertex.symmetric, mass, goal)
+            },
         )
-    }
-
-    #[inline(always)]
-    fn integrate_vertex(
-        &self,
-        line: usize,
-        branch: usize,
-        vertex: Vertex,
-        mass: Position<E::Scalar>,
-        goal: Goal,
-        columns: &mut Workspace<E>,
-    ) -> Integral<E::Scalar> {
-        let (plan, engine) = (self.job.plan, self.job.engine);
-        let daughters = plan.daughters_of(&plan.branches[branch]);
-        let mut fixed = [engine.literal(0.0); fixed::COUNT];
-        let first_mass = self.constant(daughters[0].mass);
-
-        let Some(second) = self.off_shell(&daughters[1]) else {
-            fixed[fixed::ANCHOR] = engine.splat(mass.get());
-            fixed[fixed::GAP] =
-                engine.splat(mass.since(Position::at(first_mass).shifted(self.constant(daughters[1].mass))));
-            fixed[fixed::FACTOR] = engine.splat(Scalar::constant(1.0));
-            columns[column::OFFSET..column::TERM].iter_mut().for_each(|column| column[0] = engine.literal(0.0));
-            self.job.call(vertex.kernel, &fixed, columns, 1);
-            return Integral {
-                values: std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0]),
-                ..Integral::zero()
-            };
-        };
-
-        fixed[fixed::PARENT] = engine.splat(mass.get());
-        let components = plan.lines[line].components;
-        let mut inner =
-            Inner { solver: self, line: second, kernel: vertex.kernel, components, fixed, ceiling: mass, columns };
-        let Some(first) = self.off_shell(&daughters[0]) else {
-            return inner.beside(mass, Position::at(first_mass), None, goal);
-        };
-        self.double_integral(first, inner, vertex.symmetric, mass, goal)
     }
 
     /// Integrates over the masses that `line` may take, above `from` if that is given.

@@ -14,6 +14,8 @@ use crate::plan::Components;
 use crate::quadrature::rule::{Gauss, legendre};
 use crate::quadrature::{self, Errors, Feature, Goal, Integrand, Kind, LOOSEST, Panel, Range};
 
+type Few<T> = SmallVec<[T; 8]>;
+
 /// The terms between the diagrams in which one pair is a line, and between those and the diagrams of later pairs.
 struct Pair<'a, 'b, E: Engine> {
     step: &'b mut Interference<'a, E>,
@@ -21,9 +23,9 @@ struct Pair<'a, 'b, E: Engine> {
     order: [usize; 3],
     threshold: Position<E::Scalar>,
     ceiling: Position<E::Scalar>,
-    own: SmallVec<[&'a Live<E::Scalar>; 8]>,
+    own: Few<&'a Live<E::Scalar>>,
     /// Each with its propagator.
-    crossed: SmallVec<[(&'a Live<E::Scalar>, usize); 8]>,
+    crossed: Few<(&'a Live<E::Scalar>, usize)>,
     storage: &'b mut Storage<E>,
 }
 
@@ -57,7 +59,7 @@ pub(super) fn integrate<E: Engine>(
     tolerance: f64,
     squares: f64,
 ) -> Estimate<E::Scalar> {
-    let mut rest: SmallVec<[_; 8]> = step.live.iter().collect();
+    let mut rest: Few<_> = step.live.iter().collect();
     let mut total = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
     let storage = &mut Storage::new(step);
     // A contact diagram has no line, and joins the first pair.
@@ -66,8 +68,8 @@ pub(super) fn integrate<E: Engine>(
         let line = |live: &Live<E::Scalar>| {
             step.diagram(live).propagators[0].filter(|index| step.propagator(*index).daughters != bits)
         };
-        let crossed: SmallVec<_> = rest.iter().filter_map(|live| Some((*live, line(live)?))).collect();
-        let own: SmallVec<_> = rest.iter().copied().filter(|live| line(live).is_none()).collect();
+        let crossed: Few<_> = rest.iter().filter_map(|live| Some((*live, line(live)?))).collect();
+        let own: Few<_> = rest.iter().copied().filter(|live| line(live).is_none()).collect();
         if crossed.is_empty() && own.len() == 1 && rest[0].square.is_some() {
             break;
         }
