@@ -38,6 +38,9 @@ fn digits_for(error: f64) -> f64 {
 /// The error estimates are calibrated for answers that have at least these digits.
 pub(crate) const LOOSEST: f64 = 1e-3;
 
+/// An error of this share of one that is inherited is not worth reducing. A larger share would compound in a deep chain.
+pub(crate) const NEGLIGIBLE: f64 = 0.07;
+
 /// Smaller integrals have lost digits to underflow, and are as good as zero.
 pub(crate) const UNDERFLOW: f64 = 1e-280;
 
@@ -189,10 +192,9 @@ pub(crate) fn integrate<E: Engine>(
                     total.add(&piece.sum);
                     inherited.iter_mut().zip(piece.inherited).for_each(|(sum, own)| *sum += own);
                 }
-                // A rule's error far below that of its values is not worth having.
                 let allowed = |k: usize| {
                     let tolerance = (goal.tolerance - neglected).max(0.5 * goal.tolerance);
-                    (tolerance * (total.scale(k, components) + goal.floor)).max(0.3 * inherited[k])
+                    (tolerance * (total.scale(k, components) + goal.floor)).max(NEGLIGIBLE * inherited[k])
                 };
                 let failing = (0..components.count()).find(|&k| total.errors[k] > allowed(k).max(1e-16 * UNDERFLOW));
                 let Some(k) = failing.filter(|_| refinements < MAX_REFINEMENTS) else {

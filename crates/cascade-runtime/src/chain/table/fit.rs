@@ -8,7 +8,7 @@ use crate::chain::Solver;
 use crate::chain::integrands::{Workspace, workspace};
 use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::plan::MAX_COMPONENTS;
-use crate::quadrature::{Goal, LOOSEST, UNDERFLOW};
+use crate::quadrature::{Goal, LOOSEST, NEGLIGIBLE, UNDERFLOW};
 
 /// The tolerance of a sample that only has to show the size of the form factors.
 pub(super) const ROUGH: f64 = LOOSEST;
@@ -178,9 +178,9 @@ impl<T: Scalar> Table<T> {
             let centre = sampler.at(axis.mass(middle), aim);
             fit.add(&centre, count);
             loop {
-                // No polynomial is better than its best sample.
+                // No polynomial is much better than its best sample.
                 let best = fit.errors[..fit.nodes].iter().copied().fold(f64::INFINITY, f64::min);
-                let allowed = ((1.0 - NODE_SHARE) * tolerance).max(best).ln_1p().max(rounding);
+                let allowed = ((1.0 - NODE_SHARE) * tolerance).max(NEGLIGIBLE * best).ln_1p().max(rounding);
                 let hopeless = fit.nodes == ORDER || fit.nodes == ORDER / 2 && fit.misfit() > 0.3 * allowed.sqrt();
                 if fit.misfit() <= allowed || fit.nodes == ORDER && !splits {
                     break fit.misfit().exp_m1().min(1e100);
