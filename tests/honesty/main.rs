@@ -164,21 +164,31 @@ fn nested_lines() {
     });
 }
 
+cascade! { struct LongLadder: in toy: S -> s X*, X* -> r Y*, Y* -> r X*, X* -> r Y*, Y* -> c d~ }
+
 /// Four integrals are beyond the oracle, so tables are held against much finer ones. A window that cuts nothing stops
 /// those from sparing any masses.
 #[test]
 fn tables() {
-    let decay = cascade! { in toy: S -> s X*, X* -> r Y*, Y* -> r X*, X* -> r Y*, Y* -> c d~ };
-    audit(decay, 100, |random| {
+    audit(LongLadder, 100, |random| {
         let params = ladder_point(random).0;
         (
             params,
-            decay
+            LongLadder
                 .width_with(&params, &Options::default().tolerance(1e-10).window("Y* -> c d~", 0.0..f64::INFINITY))
                 .unwrap_or_else(|error| panic!("{error} at {params:?}"))
                 .value,
         )
     });
+}
+
+#[test]
+fn a_narrow_threshold_feels_another_just_below_it() {
+    let first = Line { mass: 5.604498, width: 4e-15, daughters: [1.417516, 0.0] };
+    let params = point(23.0, 0.0015, first, Line { mass: 4.187013, width: 1e-16, daughters: [0.0; 2] });
+    let [rough, fine] = [1e-8, 1e-11]
+        .map(|tolerance| LongLadder.width_with(&params, &Options::default().tolerance(tolerance)).unwrap());
+    assert!((rough.value - fine.value).abs() <= rough.error, "{rough} is not {fine}");
 }
 
 #[test]

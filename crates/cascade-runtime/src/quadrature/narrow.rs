@@ -50,14 +50,20 @@ impl<T: Scalar> Range<'_, T> {
             let sides = [Range { to: from, ..*self }, Range { from: to, ..*self }];
             return sides.iter().fold(error, |worst, side| worst.max(side.lay_out_narrow(tolerance, LOOSEST, keep)));
         }
-        // The threshold at which a narrow line goes on shell is an edge for both sides.
-        let mut features = SmallVec::<[Feature<T>; 40]>::from_slice(self.features);
-        features[index] = Feature::new(Kind::Rise, peak.at, peak.at.get().value());
-        let above = Range { from: peak.at, features: &features, ..*self }.lay_out_narrow(tolerance, aim, keep);
-        features[index] = Feature::new(Kind::Peak, self.ceiling.at, 0.0);
-        sort(&mut features);
+        // The threshold at which a narrow line goes on shell is an edge for both sides. The far end of the other side may be
+        // close, so each side keeps that as a singularity.
+        let mut side = |range: Self, replacements: &[Feature<T>]| {
+            let mut features = SmallVec::<[Feature<T>; 40]>::from_slice(self.features);
+            features.remove(index);
+            features.extend_from_slice(replacements);
+            sort(&mut features);
+            Range { features: &features, ..range }.lay_out_narrow(tolerance, aim, keep)
+        };
+        let (rise, point) =
+            (Feature::new(Kind::Rise, peak.at, peak.at.get().value()), |at| Feature::new(Kind::Peak, at, 0.0));
         let ceiling = Feature::new(Kind::Fall, peak.at, self.ceiling.at.above(peak.at));
-        let below = Range { to: peak.at, features: &features, ceiling, ..*self }.lay_out_narrow(tolerance, aim, keep);
+        let above = side(Range { from: peak.at, ..*self }, &[rise, point(self.from)]);
+        let below = side(Range { to: peak.at, ceiling, ..*self }, &[point(self.ceiling.at)]);
         error.max(above).max(below)
     }
 }
