@@ -49,6 +49,17 @@ impl<E: Engine> Sum<E> {
         squares
     }
 
+    /// Adds another sum at the same points.
+    #[inline(always)]
+    pub fn merge(&mut self, other: &Self) {
+        for (state, terms) in other.states.iter().enumerate().filter(|(state, _)| other.reached[*state]) {
+            let reached = std::mem::replace(&mut self.reached[state], true);
+            for (sum, term) in self.states[state].iter_mut().zip(terms).take(self.vectors) {
+                *sum = if reached { *sum + *term } else { *term };
+            }
+        }
+    }
+
     /// Adds the square of the sum to `total`.
     #[inline(always)]
     pub fn add_square(&self, total: &mut Column<E>) {

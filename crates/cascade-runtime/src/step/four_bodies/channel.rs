@@ -1,30 +1,16 @@
-//! From the unit cube to momenta, with the points crowded where one diagram peaks.
+//! From the unit cube to momenta, with the points crowded where one family of diagrams peaks.
 
-use std::f64::consts::PI;
-
+use super::axis::{Axis, Mass};
+use super::grouping::Group;
 use super::lattice::Point;
-use crate::kernel::{Column, VECTORS};
+use super::stretch::stretch;
+use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, Plain, Position, Scalar};
 use crate::step::Interference;
 use crate::step::kinematics::{Momentum, two_body};
 
-/// One of the two masses of a channel, as its distance x from the end of its range.
-#[derive(Clone, Copy)]
-struct Axis<T> {
-    daughters: u8,
-    /// The mass is `end` + `direction` x.
-    end: T,
-    direction: f64,
-    /// Nodes crowd around x = `centre`, down to the scale `width`.
-    centre: T,
-    width: T,
-    /// The constant that is the mass of the pole at the centre.
-    pole: Option<usize>,
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Channel<T> {
-    pub live: usize,
     /// The daughters: a pair, then the others. In a cascade the third joins the pair.
     pub order: [usize; 4],
     /// The pair; then the other pair, or the triple.
@@ -35,8 +21,10 @@ pub(super) struct Channel<T> {
     spare: T,
     /// If only one line can resonate at a time, the channel covers where the first does, and counts this many times.
     rivalry: Option<f64>,
-    /// If the third daughter and the fourth can both radiate the pair, the pole of the third's line.
-    radiator: Option<T>,
+    /// For each daughter in the order, the pole of a line that it makes with the other pair, if that is collinear.
+    radiators: [Option<T>; 4],
+    /// Whether another family peaks in another pairing. That leaves a ridge across this one's share.
+    ridged: bool,
 }
 
 /// A decay, but for the azimuth of its first pair.
@@ -48,81 +36,15 @@ pub(super) struct Event<R> {
     masses: [Mass<R>; 2],
 }
 
-/// A point of an axis.
-#[derive(Clone, Copy)]
-struct Mass<R> {
-    value: R,
-    /// Its x, and its distance from the pole at the centre.
-    distance: R,
-    from_pole: R,
-}
-
-impl<T: Scalar> Axis<T> {
-    fn new<E: Engine<Scalar = T>>(step: &Interference<'_, E>, daughters: u8, line: Option<usize>, spare: T) -> Self {
-        let (end, direction) = match daughters.count_ones() {
-            2 => (step.threshold(daughters), 1.0),
-            _ => (Position::at(step.parent).minus(step.threshold(0b1111 ^ daughters)), -1.0),
-        };
-        let flat = Axis { daughters, end: end.get(), direction, centre: spare.scale(0.5), width: spare, pole: None };
-        let Some((mass, width)) = line.map(|index| step.pole(index)) else { return flat };
-        let centre = Position::at(mass).since(end).scale(direction);
-        let outside = (-centre).larger(centre - spare).at_least(0.0);
-        let width = if mass.value() == 0.0 { mass } else { width.scale(0.5) } + outside.scale(0.1);
-        if width.value() == 0.0 || outside.value() > 2.0 * spare.value() {
-            return flat;
-        }
-        Axis { centre, width, pole: line.map(|index| step.propagator(index).mass), ..flat }
-    }
-
-    /// Places the masses at the `ramps` between x = 0 and `rooms`, by a sinh map, and multiplies the weights.
-    ///
-    /// Each stage has a loop of its own. In one long loop the processor could not overlap the vectors.
-    #[inline(always)]
-    fn place<E: Engine<Scalar = T>>(
-        &self,
-        engine: E,
-        ramps: &[Plain<E>],
-        rooms: &[E::Lanes],
-        weights: &mut Column<E>,
-    ) -> [Mass<E::Lanes>; VECTORS] {
-        let (centre, width, inverse) =
-            (engine.splat(self.centre), engine.splat(self.width), engine.splat(self.width.recip()));
-        let start = exp_asinh(-centre * inverse);
-        let mut lengths = [start; VECTORS];
-        for (length, room) in lengths.iter_mut().zip(rooms) {
-            *length = exp_asinh((*room - centre) * inverse) / start;
-        }
-        for length in &mut lengths[..rooms.len()] {
-            *length = length.ln();
-        }
-        if let [_] = rooms {
-            lengths = [lengths[0]; VECTORS];
-        }
-        let mut growths = lengths;
-        for (growth, ramp) in growths.iter_mut().zip(ramps) {
-            *growth = E::times(*growth, *ramp).exp() * start;
-        }
-        let mut masses = [Mass { value: start, distance: start, from_pole: start }; VECTORS];
-        for (vector, mass) in masses.iter_mut().enumerate().take(ramps.len()) {
-            let (growth, decay) = (growths[vector], growths[vector].recip());
-            let from_centre = (width * (growth - decay)).scale(0.5);
-            let distance = (centre + from_centre).at_least(0.0);
-            let value = engine.splat(self.end) + distance.scale(self.direction);
-            *mass = Mass { value, distance, from_pole: from_centre.scale(self.direction) };
-            weights[vector] = weights[vector] * (width * (growth + decay) * lengths[vector] * value).scale(0.5 / PI);
-        }
-        masses
-    }
-}
-
 impl<T: Scalar> Channel<T> {
-    /// The channels that together cover a diagram.
-    pub fn covering<E: Engine<Scalar = T>>(step: &Interference<'_, E>, live: usize) -> Vec<Self> {
-        let (pair, bits) = (step.pair(live), |line: usize| step.propagator(line).daughters);
-        let other = step.line_of(live, 3).map_or(0b1111 ^ pair, bits);
-        let line = |daughters: u8| {
-            step.diagram(&step.live[live]).propagators.into_iter().flatten().find(|line| bits(*line) == daughters)
-        };
+    /// The channels that together cover a family.
+    pub fn covering<E: Engine<Scalar = T>>(step: &Interference<'_, E>, group: &Group<T>) -> Vec<Self> {
+        let (family, bits) = (&group.family, |line: usize| step.propagator(line).daughters);
+        let peak =
+            |daughters: u32| family.peaks.iter().map(|line| bits(*line)).find(|bits| bits.count_ones() == daughters);
+        let pair = peak(2).unwrap_or(step.pair(family.head(step)));
+        let other = peak(3).unwrap_or(0b1111 ^ pair);
+        let line = |daughters: u8| family.peaks.iter().copied().find(|line| bits(*line) == daughters);
         let spare = Position::at(step.parent).since(step.threshold(0b1111));
         let axes = [pair, other].map(|daughters| Axis::new(step, daughters, line(daughters), spare));
         let (lowest, third) = (|bits: u8| bits.trailing_zeros() as usize, (other & !pair).trailing_zeros() as usize);
@@ -130,19 +52,17 @@ impl<T: Scalar> Channel<T> {
 
         let reachable = |axis: &Axis<T>| (0.0..spare.value()).contains(&axis.centre.value());
         // The sharper line goes first, so that its peak is always within reach.
-        let sharpness = |axis: &Axis<T>| axis.width.value() + if reachable(axis) { 0.0 } else { 2.0 * spare.value() };
+        let sharpness = |axis: &Axis<T>| (axis.pole.is_none(), !reachable(axis), axis.width.value());
         let first = usize::from(sharpness(&axes[1]) < sharpness(&axes[0]));
-        let mut triples = (0..step.live.len()).filter_map(|other| step.collinear_line(other)).map(bits);
-        let radiator = step.collinear_line(live).filter(|_| triples.any(|triple| triple == pair | 1 << order[3]));
-        let whole = Channel {
-            live,
-            order,
-            axes,
-            first,
-            spare,
-            rivalry: None,
-            radiator: radiator.map(|line| step.pole(line).0),
-        };
+        let radiators = [0, 1, 2, 3].map(|place: usize| {
+            let lines = family
+                .collinear_lines(step)
+                .filter(|line| pair & other == 0 && bits(*line) == 0b1111 ^ 1 << order[place ^ 1]);
+            lines.map(|line| step.pole(line).0).reduce(Arithmetic::larger)
+        });
+        let across = |line: &usize| bits(*line).count_ones() == 2 && (bits(*line) & pair).count_ones() == 1;
+        let ridged = !group.crossed.is_empty() || group.rivals.iter().flat_map(|rival| &rival.peaks).any(across);
+        let whole = Channel { order, axes, first, spare, rivalry: None, radiators, ridged };
 
         let resonant = axes.iter().all(|axis| axis.pole.is_some() && reachable(axis));
         if !resonant || whole.deficit().value() < -2.0 * (axes[0].width + axes[1].width).value() {
@@ -159,6 +79,12 @@ impl<T: Scalar> Channel<T> {
         }
     }
 
+    /// Whether the second axis is a triple that holds the pair.
+    #[inline(always)]
+    fn cascades(&self) -> bool {
+        self.axes[0].daughters & self.axes[1].daughters != 0
+    }
+
     /// The mass that the parent lacks to put both lines on shell.
     fn deficit(&self) -> T {
         self.axes[0].centre + self.axes[1].centre - self.spare
@@ -173,12 +99,19 @@ impl<T: Scalar> Channel<T> {
         events: &mut Vec<Event<E::Lanes>>,
     ) {
         let (engine, count) = (step.job.engine, points.len().min(VECTORS));
-        // A cubic makes the integrand periodic, smooths its square-root ends, and crowds points where lines are collinear.
+        // A cubic makes the integrand periodic, and smooths its square-root ends. In the cosines it does not vanish at the
+        // ends, and takes a quintic; but a ridge would lose more by that than the ends gain.
         let (mut ramps, mut weights) = ([[E::plain(engine.literal(1.0)); VECTORS]; 4], [engine.literal(1.0); VECTORS]);
         for (vector, point) in points.iter().enumerate().take(count) {
             let mut slope = E::plain(engine.literal(1.0));
-            for (ramps, y) in ramps.iter_mut().zip(point.cube) {
-                (ramps[vector], slope) = (y * y * y.scale(-2.0).offset(3.0), slope * y * y.scale(-6.0).offset(6.0));
+            for (dimension, (ramps, y)) in ramps.iter_mut().zip(point.cube).enumerate() {
+                let (cubic, bump) = (y * y * y.scale(-2.0).offset(3.0), y * y.scale(-6.0).offset(6.0));
+                (ramps[vector], slope) = match dimension < 2 || self.ridged {
+                    true => (cubic, slope * bump),
+                    false => {
+                        (cubic + bump * bump * y.offset(-0.5).scale(1.0 / 6.0), slope * bump * bump.scale(5.0 / 6.0))
+                    }
+                };
             }
             weights[vector] = engine.lift(slope);
         }
@@ -193,7 +126,11 @@ impl<T: Scalar> Channel<T> {
         if self.rivalry.is_some() {
             trailing.width = trailing.width + self.deficit().at_least(0.0).scale(0.5);
         }
-        let second = trailing.place(engine, &ramps[1][..count], &rooms[..count], &mut weights);
+        let second = if trailing.pole.is_none() && !self.cascades() {
+            trailing.place_beside(engine, (&leading, &first), &ramps[1][..count], &rooms, &mut weights)
+        } else {
+            trailing.place(engine, &ramps[1][..count], &rooms[..count], &mut weights)
+        };
 
         events.clear();
         for vector in 0..count {
@@ -230,22 +167,23 @@ impl<T: Scalar> Channel<T> {
         for (mass, daughter) in own.iter_mut().zip(self.order) {
             *mass = engine.splat(step.masses[daughter]);
         }
-        let cascades = self.axes[0].daughters & self.axes[1].daughters != 0;
+        let cascades = self.cascades();
         let (inner, inner_space) = two_body(masses[0].distance, own[0], own[1]);
         let (middle, middle_space) = two_body(gap, pair_mass, if cascades { own[2] } else { other_mass });
         let (last, last_space) = two_body(masses[1].distance, if cascades { other_mass } else { own[2] }, own[3]);
 
-        if let Some(pole) = self.radiator {
-            // A soft pair peaks towards the fourth daughter, as one over the sum of the two lines' denominators.
-            let (pole, fourth) = (engine.splat(pole), last[0].along * engine.splat(step.parent) / other_mass);
-            let product = middle[0].along * fourth;
-            let least = (middle[0].energy * fourth.mul_add(fourth, own[3] * own[3]).sqrt() - product).at_least(0.0);
-            let steady = (other_mass - pole) * (other_mass + pole) + pair_mass.mul_add(pair_mass, least + least);
-            // The floor keeps the map's digits where there is no peak to speak of.
-            let reach = (product.scale(4.0) / steady).offset(0.01);
-            let length = reach.offset(1.0).ln();
-            let growth = (length * ramps[1]).exp();
-            (ramps[1], weight) = (growth.offset(-1.0) / reach, weight * growth * length / reach);
+        let sides = [(inner, pair_mass, other_mass, [0, 1]), (last, other_mass, pair_mass, [3, 2])];
+        for (ramp, (daughters, mass, far_mass, places)) in ramps.iter_mut().zip(sides) {
+            if places.iter().any(|place| self.radiators[*place].is_some()) {
+                let (far, mut reaches) = (middle[0].along * engine.splat(step.parent) / mass, [engine.literal(0.0); 2]);
+                for (reach, place) in reaches.iter_mut().zip(places) {
+                    if let Some(pole) = self.radiators[place] {
+                        *reach = swing((daughters[place % 2], own[place]), (far, far_mass), engine.splat(pole));
+                    }
+                }
+                let (point, slope) = stretch(*ramp, reaches);
+                (*ramp, weight) = (point, weight * slope);
+            }
         }
 
         let (first, second) = (tilt(ramps[0]), tilt(ramps[1]));
@@ -297,15 +235,21 @@ impl<T: Scalar> Channel<T> {
     }
 }
 
+/// What the q² − `pole`² of a daughter and the other pair gains from parallel to opposite flight, over its least value. Both
+/// momenta are in the frame of the daughter's own pair.
+#[inline(always)]
+fn swing<R: Arithmetic>((daughter, mass): (Momentum<R>, R), (far, far_mass): (R, R), pole: R) -> R {
+    let (product, far_energy) = (far * daughter.along.abs(), far.mul_add(far, far_mass * far_mass).sqrt());
+    // The product of the parallel four-momenta, without a cancellation.
+    let (a, b) = (far_mass * daughter.energy, far * mass);
+    let parallel = a.mul_add(a, b * b) / far_energy.mul_add(daughter.energy, product);
+    let least = (mass - pole).mul_add(mass + pole, far_mass.mul_add(far_mass, parallel + parallel));
+    // A cosine has no digits for a sharper peak.
+    product.scale(4.0) / least.larger(product.scale(1e-14))
+}
+
 /// The cosine and the sine of an angle, from (1 + cos) / 2.
 #[inline(always)]
 fn tilt<R: Arithmetic>(ramp: R) -> [R; 2] {
     [ramp.scale(2.0).offset(-1.0), (ramp * ramp.scale(-4.0).offset(4.0)).at_least(0.0).sqrt()]
-}
-
-/// x + √(1 + x²), without a cancellation.
-#[inline(always)]
-fn exp_asinh<R: Arithmetic>(x: R) -> R {
-    let (large, negative) = (x.abs() + (x * x).offset(1.0).sqrt(), x.negative());
-    negative.mul_add(large.recip(), (-negative).offset(1.0) * large)
 }

@@ -2,6 +2,7 @@
 //!
 //! Four daughters form two pairs in three ways. A diagram belongs to the pairing in which it has a line.
 
+use super::family::Family;
 use crate::number::{Engine, Position, Scalar};
 use crate::step::Interference;
 
@@ -12,9 +13,11 @@ pub(super) enum Grouping {
     ByPairing,
 }
 
-/// The live diagrams, as one of them sees them.
+/// The live diagrams, as one family sees them.
 pub(super) struct Group<T> {
-    pub own: Vec<usize>,
+    pub family: Family,
+    /// The families that it shares with.
+    pub rivals: Vec<Family>,
     /// Each with this group's part of the interference between the two.
     pub crossed: Vec<(usize, T)>,
     pairing: u8,
@@ -33,18 +36,13 @@ impl<E: Engine> Interference<'_, E> {
         bits(2).or(bits(3).map(|triple| triple & (triple - 1))).unwrap_or(0b0011)
     }
 
-    /// A live diagram's line of three daughters, if its pole lies below their threshold. It peaks where they are collinear.
-    pub(super) fn collinear_line(&self, live: usize) -> Option<usize> {
-        self.line_of(live, 3).filter(|line| self.pole_above_threshold(*line) < 0.0)
-    }
-
-    fn pole_above_threshold(&self, line: usize) -> f64 {
+    pub(super) fn pole_above_threshold(&self, line: usize) -> f64 {
         Position::at(self.pole(line).0).above(self.threshold(self.propagator(line).daughters))
     }
 }
 
 /// The one of a pair and its complement that holds the first daughter.
-fn pairing(pair: u8) -> u8 {
+pub(super) fn pairing(pair: u8) -> u8 {
     if pair & 1 == 1 { pair } else { 0b1111 ^ pair }
 }
 
@@ -65,10 +63,12 @@ impl Grouping {
         self == Grouping::Together || (0..step.live.len()).all(|live| step.line_of(live, 2).is_some())
     }
 
-    pub fn group<E: Engine>(self, step: &Interference<'_, E>, live: usize) -> Group<E::Scalar> {
-        let (own, mut crossed) = (pairing(step.pair(live)), Vec::new());
+    pub fn group<E: Engine>(self, step: &Interference<'_, E>, family: &Family, all: &[Family]) -> Group<E::Scalar> {
+        let (own, mut crossed) = (pairing(step.pair(family.members[0])), Vec::new());
+        let shares = |other: &&Family| self == Grouping::Together || pairing(step.pair(other.members[0])) == own;
+        let rivals = all.iter().filter(shares).filter(|other| other.members != family.members).cloned().collect();
         if self == Grouping::Together {
-            return Group { own: (0..step.live.len()).collect(), crossed, pairing: own };
+            return Group { family: family.clone(), rivals, crossed, pairing: own };
         }
         let members = |bits: u8| (0..step.live.len()).filter(move |other| pairing(step.pair(*other)) == bits);
         // The larger of two pairings has the better map for their interference.
@@ -80,7 +80,7 @@ impl Grouping {
             let part = sizes.map_or(Scalar::constant(0.5), |(ours, theirs)| ours / (ours + theirs));
             crossed.extend(members(other).map(|diagram| (diagram, part)));
         }
-        Group { own: members(own).collect(), crossed, pairing: own }
+        Group { family: family.clone(), rivals, crossed, pairing: own }
     }
 }
 

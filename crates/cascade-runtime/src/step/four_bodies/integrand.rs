@@ -1,4 +1,4 @@
-//! A diagram's square, and its share of the squared amplitude, at the points of a lattice.
+//! A family's squares, and its share of the squared amplitude, at the points of a lattice.
 
 use std::f64::consts::TAU;
 
@@ -30,16 +30,18 @@ pub(super) struct Integrand<E: Engine> {
     /// For each diagram, one over its denominators that are not crossed.
     factors: Vec<Complexes<E>>,
     sum: Sum<E>,
+    /// The sum of one rival family.
+    part: Sum<E>,
     terms: Vec<Terms<E::Scalar>>,
 }
 
 /// Sums over the turns.
 struct Totals<E: Engine> {
-    /// The square of the channel's diagram.
+    /// The squares of the family's diagrams.
     square: Column<E>,
-    /// That diagram's claim on the squared amplitude, and the whole group's.
+    /// The square of their sum, which is its claim on the squared amplitude; and the claims of its rivals.
     claim: Column<E>,
-    claims: Column<E>,
+    rivals: Column<E>,
     amplitude: Column<E>,
 }
 
@@ -52,6 +54,7 @@ impl<E: Engine> Integrand<E> {
             lines: vec![line; step.step.propagators.range().len()],
             factors: vec![[zero; VECTORS]; step.live.len()],
             sum: Sum::new(step),
+            part: Sum::new(step),
             terms: Vec::with_capacity(VECTORS),
         }
     }
@@ -165,7 +168,7 @@ impl<E: Engine> Integrand<E> {
     ) {
         let (engine, (sin, cos)) = (step.job.engine, (TAU / turns as f64).sin_cos());
         let zeros = [engine.literal(0.0); VECTORS];
-        let mut totals = Totals::<E> { square: zeros, claim: zeros, claims: zeros, amplitude: zeros };
+        let mut totals = Totals::<E> { square: zeros, claim: zeros, rivals: zeros, amplitude: zeros };
         let (mut cosines, mut sines) = (zeros, zeros);
         for (vector, (event, point)) in self.events.iter().zip(points).enumerate().take(VECTORS) {
             (cosines[vector], sines[vector]) = (engine.lift(point.azimuth[0]), engine.lift(point.azimuth[1]));
@@ -179,13 +182,14 @@ impl<E: Engine> Integrand<E> {
                 step.set_momentum(channel.order[1], vector, event.momenta[1].swung([*cosine, *sine]));
             }
             step.run_kernels(points.len());
-            self.add_own(step, channel.live, group, &mut totals);
+            self.add_own(step, group, &mut totals);
             self.add_crossed(step, group, (turns / 2, &cosines), &mut totals.amplitude);
         }
         self.terms.clear();
         for (vector, event) in self.events.iter().enumerate().take(VECTORS) {
             let weight = event.weight.scale(1.0 / turns as f64);
-            let part = totals.claim[vector] / totals.claims[vector].at_least(f64::MIN_POSITIVE);
+            let part =
+                totals.claim[vector] / (totals.claim[vector] + totals.rivals[vector]).at_least(f64::MIN_POSITIVE);
             self.terms.push([
                 E::scatter(totals.square[vector] * weight),
                 E::scatter(totals.amplitude[vector] * part * weight),
@@ -194,24 +198,24 @@ impl<E: Engine> Integrand<E> {
     }
 
     #[inline(always)]
-    fn add_own(&mut self, step: &Interference<'_, E>, live: usize, group: &Group<E::Scalar>, totals: &mut Totals<E>) {
-        let (vectors, scale) = (self.events.len().min(VECTORS), step.job.engine.splat(step.parent * step.parent));
+    fn add_own(&mut self, step: &Interference<'_, E>, group: &Group<E::Scalar>, totals: &mut Totals<E>) {
+        let vectors = self.events.len().min(VECTORS);
         self.sum.clear(vectors);
-        for &diagram in &group.own {
-            let squares = self.sum.add(step, &step.live[diagram], &self.factors[diagram]);
-            // The part of a square that cancels in the sum hides its collinear peak, so the claim gets that by hand.
-            let collinear = step.collinear_line(diagram).map(|line| &self.lines[line - step.step.propagators.0]);
-            for (vector, &square) in squares.iter().enumerate().take(vectors) {
-                let claim = match collinear {
-                    Some(line) => square * line.harmonics[vector].first.re.abs() * scale,
-                    None => square,
-                };
-                totals.claims[vector] = totals.claims[vector] + claim;
-                if diagram == live {
-                    (totals.square[vector], totals.claim[vector]) =
-                        (totals.square[vector] + square, totals.claim[vector] + claim);
-                }
+        for &member in &group.family.members {
+            accumulate(&mut totals.square, self.sum.add(step, &step.live[member], &self.factors[member]));
+        }
+        self.sum.add_square(&mut totals.claim);
+        for rival in &group.rivals {
+            if let [only] = rival.members[..] {
+                accumulate(&mut totals.rivals, self.sum.add(step, &step.live[only], &self.factors[only]));
+                continue;
             }
+            self.part.clear(vectors);
+            for &member in &rival.members {
+                self.part.add(step, &step.live[member], &self.factors[member]);
+            }
+            self.part.add_square(&mut totals.rivals);
+            self.sum.merge(&self.part);
         }
         self.sum.add_square(&mut totals.amplitude);
     }
@@ -243,5 +247,12 @@ impl<E: Engine> Integrand<E> {
                 *total = factor.dot(overlaps[vector].conj()).mul_add(part, *total);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn accumulate<R: Arithmetic>(totals: &mut [R; VECTORS], terms: [R; VECTORS]) {
+    for (total, term) in totals.iter_mut().zip(terms) {
+        *total = *total + term;
     }
 }

@@ -1,19 +1,23 @@
-//! Four bodies. The squared amplitude is shared out among the diagrams, about in proportion to their own squares. Each
-//! [`share`] is integrated on a [`lattice`], in the map of that diagram's [`channel`].
+//! Four bodies. The diagrams are sorted by [`family`], and the squared amplitude is shared out among those in proportion to
+//! their own squares. Each [`share`] is integrated on a [`lattice`], in the map of that family's [`channel`].
 //!
 //! That converges fast unless lines of two diagrams resonate at once. Such lines belong to different *pairings* of the
 //! daughters, and a second [`grouping`] keeps those apart, which makes the [`azimuth`] exact. The two then race.
 
+mod axis;
 mod azimuth;
 mod channel;
+mod family;
 mod grouping;
 mod integrand;
 mod lattice;
 mod share;
+mod stretch;
 
 use super::Interference;
 use crate::chain::Estimate;
 use crate::number::{Engine, Scalar};
+use family::Family;
 use grouping::Grouping;
 use integrand::Integrand;
 use share::{Share, confidence};
@@ -32,12 +36,12 @@ struct Contender<T> {
 
 impl<T: Scalar> Contender<T> {
     fn new<E: Engine<Scalar = T>>(step: &Interference<'_, E>, grouping: Grouping) -> Self {
-        let mut shares = Vec::<Share<T>>::new();
-        for (index, live) in step.live.iter().enumerate() {
-            let same = |share: &&mut Share<T>| step.diagram(&step.live[share.live]).kind == step.diagram(live).kind;
+        let (mut shares, families) = (Vec::<Share<T>>::new(), Family::all(step, grouping));
+        for family in &families {
+            let same = |share: &&mut Share<T>| share.group.family.mirrors(step, family);
             match shares.iter_mut().find(same).filter(|_| grouping.is_symmetric(step)) {
                 Some(share) => share.copies += 1.0,
-                None => shares.push(Share::new(step, index, grouping)),
+                None => shares.push(Share::new(step, grouping.group(step, family, &families), grouping)),
             }
         }
         Contender { shares, spent: 0 }

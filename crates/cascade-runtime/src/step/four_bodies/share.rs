@@ -1,4 +1,4 @@
-//! One diagram's share of the width, and its error.
+//! One family's share of the width, and its error.
 
 use super::channel::Channel;
 use super::grouping::{Group, Grouping};
@@ -16,40 +16,34 @@ pub(super) fn confidence(lattices: f64) -> f64 {
 }
 
 pub(super) struct Share<T> {
-    pub live: usize,
-    /// The diagrams that differ from this one only by an exchange of identical particles.
+    /// The families that differ from this one only by an exchange of identical particles.
     pub copies: f64,
     grouping: Grouping,
-    group: Group<T>,
+    pub group: Group<T>,
     channels: Vec<Channel<T>>,
     /// The azimuths at each point, once those are known.
     turns: Option<usize>,
     level: u32,
-    /// For each shift, the weighted sums of the diagram's square and of its share.
+    /// For each shift, the weighted sums of the diagrams' squares and of the share.
     sums: [[T; 2]; SHIFTS],
     /// Of one copy.
     estimate: Estimate<T>,
 }
 
 impl<T: Scalar> Share<T> {
-    /// Before any point a share is its diagram's square, and the error is a bound. A tiny one may stay so.
-    pub fn new<E: Engine<Scalar = T>>(step: &Interference<'_, E>, live: usize, grouping: Grouping) -> Self {
-        let (group, zero) = (grouping.group(step, live), T::constant(0.0));
+    /// Before any point a share is its diagrams' squares, and the error is a bound. A tiny one may stay so.
+    pub fn new<E: Engine<Scalar = T>>(step: &Interference<'_, E>, group: Group<T>, grouping: Grouping) -> Self {
+        let (zero, squares) = (T::constant(0.0), group.family.squares(step));
         let square = |live: usize| step.live[live].square.map_or(f64::INFINITY, |square| square.value.value());
         let crossed: f64 = group.crossed.iter().map(|(other, part)| part.value().powi(2) * square(*other)).sum();
-        let bias = step.collinear_line(live).map_or(1.0, |line| {
-            let (pole, least) =
-                (step.pole(line).0.value(), step.threshold(step.propagator(line).daughters).get().value());
-            step.parent.value().powi(2) / ((least - pole) * (least + pole))
-        });
-        let bound = step.live.len() as f64 * bias * (square(live) + 2.0 * (square(live) * crossed).sqrt());
-        let value = step.live[live].square.map_or(zero, |square| square.value);
+        let own: f64 = group.family.members.iter().map(|member| square(*member)).sum();
+        let bound = (step.live.len() * group.family.members.len()) as f64 * (own + 2.0 * (own * crossed).sqrt());
+        let value = squares.map_or(zero, |squares| squares.value);
         Share {
-            live,
+            channels: Channel::covering(step, &group),
             copies: 1.0,
             grouping,
             group,
-            channels: Channel::covering(step, live),
             turns: None,
             level: 0,
             sums: [[zero; 2]; SHIFTS],
@@ -77,7 +71,7 @@ impl<T: Scalar> Share<T> {
         let turns =
             *self.turns.get_or_insert_with(|| integrand.turns_needed(step, &self.channels[0], group, tolerance));
         let (mut lattice, mut points, mut momenta) =
-            (Lattice::after(self.level, self.live, self.grouping), Vec::with_capacity(VECTORS), 0);
+            (Lattice::after(self.level, group.family.members[0], self.grouping), Vec::with_capacity(VECTORS), 0);
         self.level = lattice.level;
         while engine.vectorize(
             #[inline(always)]
@@ -115,7 +109,9 @@ impl<T: Scalar> Share<T> {
             let spread = values.iter().map(|value| value - centre).fold(0.0, f64::hypot);
             confidence(1.0) * scale.value() * spread / ((SHIFTS * (SHIFTS - 1)) as f64).sqrt()
         };
-        let Some(square) = step.live[self.live].square else { return Estimate { value: share, error: scatter(0.0) } };
+        let Some(square) = self.group.family.squares(step) else {
+            return Estimate { value: share, error: scatter(0.0) };
+        };
         if sampled.value() <= 0.0 {
             return Estimate { error: square.value.value(), ..square };
         }
@@ -125,7 +121,7 @@ impl<T: Scalar> Share<T> {
         let doubt = square.value.value() * (missed * ratio.value().abs() + missed.powi(6));
         // Most of a collinear diagram's square can cancel against others. Elsewhere it has the shape of the share, and
         // the noise of the two cancels in their ratio.
-        match step.collinear_line(self.live) {
+        match self.group.family.collinear_lines(step).next() {
             Some(_) => Estimate { value: share, error: scatter(0.0) + doubt },
             None => Estimate {
                 value: square.value * ratio,
