@@ -121,14 +121,29 @@ fn five_digits_are_reached_above_threshold() {
     assert_close(width, 3.94757e-4, 9e-5);
 }
 
-/// A photon near the electron pair's threshold makes each square millions of times their sum.
-#[test]
-fn squares_that_cancel_leave_a_width() {
+fn evaluated(text: &str, settings: &[(&str, f64)], tolerance: f64) -> Result<Width, Error> {
     let model = cascade_dsl::Model::parse(cascade_dsl::model::STANDARD_MODEL).unwrap();
-    let [first, second] = ["e+ e- mu+ mu-", "mu- e- mu+ e+"].map(|daughters| {
-        let process = cascade_dsl::compile(&format!("Z -> {daughters} without H Z"), &model).unwrap();
-        cascade_dsl::Process::from(process).diagrams(&model.point(), &Options::default().tolerance(5e-3)).unwrap()
-    });
-    assert!(first.squares.iter().any(|square| square.width.value > 1e3 * first.width.value));
-    assert_close(first.width.value, second.width.value, 1e-2);
+    let (process, mut point) = (cascade_dsl::Process::from(cascade_dsl::compile(text, &model).unwrap()), model.point());
+    settings.iter().for_each(|(name, value)| point.set(name, *value).unwrap());
+    process.width_with(&point, &Options::default().tolerance(tolerance))
 }
+
+/// Photons into light pairs peak in both masses and both cosines, and their squares are millions of times their sum.
+#[test]
+fn light_pairs_reach_five_digits() {
+    let [first, second] = ["e+ e- mu+ mu-", "mu- e- mu+ e+"]
+        .map(|daughters| evaluated(&format!("Z -> {daughters} without H Z"), &[], 1e-5).unwrap().value);
+    assert_close(first, second, 2e-5);
+}
+
+/// The electron has no width, and its line starts on its pole. But it has no room there for the neutrinos.
+#[test]
+fn a_pole_at_a_threshold_is_finite_if_phase_space_cancels_it() {
+    for process in ["Z -> e+ e-*, e-* -> e- Z*, Z* -> ve ve~", "Z -> e+ e- vm vm~"] {
+        let [massive, massless] = [5e-4, 0.0].map(|m_e| evaluated(process, &[("m_e", m_e)], 1e-5).unwrap().value);
+        assert_close(massive, massless, 2e-5);
+    }
+    let soft_scalar = evaluated("Z -> b b~*, b~* -> b~ H", &[("m_h", 0.0)], 1e-5);
+    assert!(matches!(soft_scalar, Err(Error::ZeroWidthPole { .. })), "{soft_scalar:?}");
+}
+

@@ -140,6 +140,7 @@ pub struct Propagator {
     pub width_name: Option<usize>,
     /// A bit for each daughter that it leads to.
     pub daughters: u8,
+    pub fermion: bool,
     /// Whether it joins an on-shell leg that radiates a massless vector.
     pub soft: bool,
 }

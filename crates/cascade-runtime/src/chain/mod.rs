@@ -215,7 +215,7 @@ impl<E: Engine> Solver<'_, E> {
                     self.tables.push(table);
                 }
                 if !self.lines[index].leaf {
-                    self.check_collinear(index)?;
+                    self.check_onset(index)?;
                 }
                 continue;
             }

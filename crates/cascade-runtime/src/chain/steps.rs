@@ -35,7 +35,12 @@ impl<'a, E: Engine> Solver<'a, E> {
                 });
                 let (pole, line) =
                     (Position::at(self.constant(propagator.mass)), || format!("{}*", plan.names[propagator.name]));
-                let reached = pole.above(floor) >= 0.0 && floor.plus(spare).above(pole) >= 0.0;
+                // The phase space of three daughters cancels a pole at their threshold. If all are massless it needs the
+                // help of a fermion's numerator.
+                let cancelled = pole.above(floor) == 0.0
+                    && propagator.daughters.count_ones() == 3
+                    && (propagator.fermion || pole.get().value() != 0.0);
+                let reached = pole.above(floor) >= 0.0 && floor.plus(spare).above(pole) >= 0.0 && !cancelled;
                 if propagator.soft || reached && pole.get().value() == 0.0 {
                     return Err(Error::Infrared {
                         line: line(),

@@ -21,7 +21,7 @@ impl<E: Engine> Solver<'_, E> {
         }
         // A collinear splitting also puts its emitter's pole in range, so that true cause is looked for first.
         for line in (0..parent).filter(|line| plan.lines[*line].off_shell && self.lines[*line].leaf) {
-            self.check_collinear(line)?;
+            self.check_onset(line)?;
         }
         (0..parent).try_for_each(|line| self.check_width(line))
     }
@@ -135,35 +135,53 @@ impl<E: Engine> Solver<'_, E> {
         state.floor.zip(state.top).is_some_and(|(floor, top)| pole.above(floor) >= 0.0 && top.above(pole) >= 0.0)
     }
 
+    /// Whether an off-shell line's propagator is infinite at its lowest mass.
+    fn starts_on_pole(&self, index: usize) -> bool {
+        let line = &self.job.plan.lines[index];
+        let bare = self.constant(line.mass).value() == 0.0 || self.constant(line.width).value() == 0.0;
+        bare && self.reaches_pole(index)
+            && self.lines[index].floor.is_some_and(|floor| self.pole(index).above(floor) == 0.0)
+    }
+
+    fn width_parameter(&self, index: usize) -> Option<String> {
+        self.job.plan.lines[index].width_name.map(|name| self.job.plan.names[name].to_string())
+    }
+
+    fn zero_width_pole(&self, index: usize) -> Error {
+        Error::ZeroWidthPole { line: self.job.plan.spelling(index), parameter: self.width_parameter(index) }
+    }
+
     fn check_width(&self, index: usize) -> Result<(), Error> {
         let (plan, line) = (self.job.plan, &self.job.plan.lines[index]);
         if line.is_parent || self.lines[index].top.is_none() || self.constant(line.width).value() != 0.0 {
-            return Ok(());
-        }
-        let parameter = || line.width_name.map(|name| plan.names[name].to_string());
-        if !line.off_shell {
-            Err(Error::NoTotalWidth { particle: plan.spelling(index), parameter: parameter() })
-        } else if self.reaches_pole(index) && self.constant(line.mass).value() != 0.0 {
-            Err(Error::ZeroWidthPole { line: plan.spelling(index), parameter: parameter() })
+            Ok(())
+        } else if !line.off_shell {
+            Err(Error::NoTotalWidth { particle: plan.spelling(index), parameter: self.width_parameter(index) })
+        } else if self.reaches_pole(index) && !self.starts_on_pole(index) {
+            Err(self.zero_width_pole(index))
         } else {
             Ok(())
         }
     }
 
-    /// A massless line that starts at zero mass is finite only if its form factors cancel its propagator. The power that
-    /// they vanish with is a whole number, so two samples tell.
-    pub(super) fn check_collinear(&self, index: usize) -> Result<(), Error> {
-        let line = &self.job.plan.lines[index];
-        if self.constant(line.mass).value() != 0.0 || !self.reaches_pole(index) {
+    /// A line that starts on its pole, such as a photon or an electron that sheds a neutrino pair, is finite only if its
+    /// form factors cancel its propagator. The power that they vanish with is a multiple of a half, so two samples tell.
+    pub(super) fn check_onset(&self, index: usize) -> Result<(), Error> {
+        if !self.starts_on_pole(index) {
             return Ok(());
         }
-        let tiny = self.lines[index].top.map_or(0.0, |top| 1e-15 * top.get().value());
+        let (line, pole) = (&self.job.plan.lines[index], self.pole(index));
+        let (massless, top) = (pole.get().value() == 0.0, self.lines[index].top.map_or(0.0, |top| top.get().value()));
+        let (scale, power) = if massless { (top, f64::from(line.finite_above)) } else { (pole.get().value(), 1.0) };
         let [lower, upper] =
-            [tiny, 2.0 * tiny].map(|mass| self.form_factors_at(index, Position::at(Scalar::constant(mass))));
-        let diverges = |k: usize| upper[k].value() < lower[k].value() * (f64::from(line.finite_above) + 0.5).exp2();
-        if (0..line.components.positive.into()).any(diverges) {
-            return Err(Error::Infrared { line: self.job.plan.spelling(index), divergence: Divergence::Collinear });
+            [1e-15, 2e-15].map(|part| self.form_factors_at(index, pole.shifted(Scalar::constant(part * scale))));
+        let diverges = |k: usize| upper[k].value() < lower[k].value() * (power + 0.25).exp2();
+        match (0..line.components.positive.into()).any(diverges) {
+            false => Ok(()),
+            true if massless => {
+                Err(Error::Infrared { line: self.job.plan.spelling(index), divergence: Divergence::Collinear })
+            }
+            true => Err(self.zero_width_pole(index)),
         }
-        Ok(())
     }
 }

@@ -164,6 +164,7 @@ impl Assembler<'_> {
                 width,
                 width_name,
                 daughters: line.daughters,
+                fermion: model.particles[line.particle].spin == Spin::Fermion,
                 soft,
             };
             let place = propagators.iter().position(|known| *known == propagator).unwrap_or(propagators.len());
