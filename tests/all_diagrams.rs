@@ -3,7 +3,7 @@
 mod support;
 
 use cascade::prelude::*;
-use cascade::{Divergence, Error};
+use cascade::{Divergence, Error, Width};
 use support::{assert_close, assert_gradient, sm_with, width};
 
 cascade! { struct TopBottomW: H -> t b~ W- }
@@ -146,4 +146,3 @@ fn a_pole_at_a_threshold_is_finite_if_phase_space_cancels_it() {
     let soft_scalar = evaluated("Z -> b b~*, b~* -> b~ H", &[("m_h", 0.0)], 1e-5);
     assert!(matches!(soft_scalar, Err(Error::ZeroWidthPole { .. })), "{soft_scalar:?}");
 }
-

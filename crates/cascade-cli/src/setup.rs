@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use cascade_dsl::model::{Files, STANDARD_MODEL};
-use cascade_dsl::{Compilation, Model, Point};
+use cascade_dsl::{Compilation, Model, Point, Process};
 use cascade_runtime::parameters::UNSET;
 use cascade_runtime::{Options, Parameters, card};
 
@@ -89,6 +89,14 @@ impl ModelArguments {
 }
 
 impl Setup {
+    /// The process, ready to evaluate.
+    pub fn process(&self, text: &str) -> Result<Process> {
+        let mut compilation = self.compile(text)?;
+        let (widths, process) = (std::mem::take(&mut compilation.gauge_breaking), compilation.into());
+        crate::gauge::check(self, &process, &widths);
+        Ok(process)
+    }
+
     pub fn compile(&self, process: &str) -> Result<Compilation> {
         // `--model` takes the place of the macro's `in model:`, so text can be pasted from Rust as it is.
         let prefix = process

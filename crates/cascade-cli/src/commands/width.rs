@@ -1,7 +1,6 @@
 //! `cascade width`.
 
 use anyhow::Result;
-use cascade_dsl::Process;
 use cascade_dsl::table::lifetime;
 use cascade_runtime::Decay;
 use serde_json::{Map, json};
@@ -29,8 +28,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
     let names: Vec<&str> = arguments.gradient.iter().map(|name| name.trim()).collect();
-    let result =
-        Process::from(setup.compile(&arguments.process)?).gradient_with(&setup.point, &names, &setup.options)?;
+    let result = setup.process(&arguments.process)?.gradient_with(&setup.point, &names, &setup.options)?;
     let (width, length, derivatives) =
         (result.width, lifetime(result.width.value).1, names.iter().zip(result.derivatives()));
     if arguments.json {

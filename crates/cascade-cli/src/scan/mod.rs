@@ -102,7 +102,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let title = arguments.table.as_ref().or(arguments.process.as_ref()).cloned().unwrap_or_default();
     let subject = match &arguments.table {
         Some(name) => Subject::Table(setup.model.lookup(name).map_err(anyhow::Error::msg)?),
-        None => Subject::Process(Box::new(setup.compile(&title)?.into())),
+        None => Subject::Process(Box::new(setup.process(&title)?)),
     };
     let points = arguments
         .points

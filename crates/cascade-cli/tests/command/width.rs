@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{failure, in_repository, json, number, text};
+use crate::{failure, in_repository, json, number, run, text};
 
 pub fn check_reference(file: &str, model: &[&str]) {
     let file: Value =
@@ -32,6 +32,18 @@ fn gradients() {
     let result = json(&["width", "t -> b W+*, W+* -> e+ ve", "--gradient", "g_f,m_h"]);
     assert!((number(&result["gradient"]["g_f"]) * 1.1663788e-5 / number(&result["width"]) - 2.0).abs() < 1e-9);
     assert_eq!(number(&result["gradient"]["m_h"]), 0.0);
+}
+
+#[test]
+fn a_width_that_breaks_gauge_invariance_gets_a_warning() {
+    let warnings = |process: &str, setting: &str| {
+        let output = run(&["width", process, "--set", setting, "--tolerance", "1e-2"]);
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(warnings("W+ -> mu+ vm e+ e-", "width_w=2").contains("--set width_w=0"));
+    assert_eq!(warnings("W+ -> mu+ vm e+ e-", "width_w=0"), "");
+    assert_eq!(warnings("Z -> tau+ tau- b b~", "width_z=2"), "");
 }
 
 #[test]

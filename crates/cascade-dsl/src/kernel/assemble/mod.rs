@@ -73,6 +73,7 @@ struct Assembler<'a> {
     /// For each line, its form factors and its twin.
     forms: Vec<(Vec<Stored>, usize)>,
     twins: HashMap<String, usize>,
+    gauge_breaking: BTreeSet<String>,
 }
 
 pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Compilation> {
@@ -87,6 +88,7 @@ pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Com
         lines: HashMap::new(),
         forms: Vec::new(),
         twins: HashMap::new(),
+        gauge_breaking: BTreeSet::new(),
     };
     assembler.line(assembler.forest.parent, Basis::Full)?;
     Ok(assembler.finish())
@@ -311,6 +313,11 @@ impl Assembler<'_> {
         }
         self.plan.constants = outputs.len();
         sections::choose_unrolling(&mut self.kernels, &self.plan.sections);
-        Compilation { plan: self.plan, constants, kernels: self.kernels }
+        Compilation {
+            plan: self.plan,
+            constants,
+            kernels: self.kernels,
+            gauge_breaking: self.gauge_breaking.into_iter().collect(),
+        }
     }
 }

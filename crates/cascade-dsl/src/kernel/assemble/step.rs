@@ -154,9 +154,13 @@ impl Assembler<'_> {
             let from_parent = line.particle == tree.particle && tree.children.iter().any(|child| **child == **line);
             let from_daughter =
                 line.children.iter().any(|child| child.children.is_empty() && child.particle == line.particle);
-            let soft = from_parent && self.radiates(tree)? || from_daughter && self.radiates(line)?;
+            let mut radiates = |on_shell: bool| -> Result<bool> {
+                Ok(from_parent && self.radiates(tree, on_shell)? || from_daughter && self.radiates(line, on_shell)?)
+            };
+            let (soft, makes_pair) = (radiates(true)?, radiates(false)?);
             let (daughter, (width, width_name)) =
                 (self.product(line.particle)?.daughter, self.parameters.width(line.particle)?);
+            self.gauge_breaking.extend(width_name.filter(|_| makes_pair).map(str::to_owned));
             let (width, width_name) = (self.constant(width), width_name.map(|name| self.name(name)));
             let propagator = Propagator {
                 name: daughter.name,
@@ -179,9 +183,11 @@ impl Assembler<'_> {
         Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes: Run::default() }, power))
     }
 
-    /// Whether a line ends in a three-point vertex with a final massless vector.
-    fn radiates(&mut self, line: &Subtree) -> Result<bool> {
-        for child in line.children.iter().filter(|child| line.children.len() == 2 && child.children.is_empty()) {
+    /// Whether a line ends in a three-point vertex with a massless vector that is on shell, or with one that is not.
+    fn radiates(&mut self, line: &Subtree, on_shell: bool) -> Result<bool> {
+        for child in
+            line.children.iter().filter(|child| line.children.len() == 2 && child.children.is_empty() == on_shell)
+        {
             if self.parameters.model.particles[child.particle].spin == Spin::Vector
                 && self.parameters.mass(child.particle)?.is_zero()
             {
