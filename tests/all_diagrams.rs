@@ -131,8 +131,10 @@ fn evaluated(text: &str, settings: &[(&str, f64)], tolerance: f64) -> Result<Wid
 /// Photons into light pairs peak in both masses and both cosines, and their squares are millions of times their sum.
 #[test]
 fn light_pairs_reach_five_digits() {
-    let [first, second] = ["e+ e- mu+ mu-", "mu- e- mu+ e+"]
-        .map(|daughters| evaluated(&format!("Z -> {daughters} without H Z"), &[], 1e-5).unwrap().value);
+    // Exchanging the masses exchanges the diagrams' lattices.
+    let [first, second] = [[5e-4, 0.1], [0.1, 5e-4]].map(|[m_e, m_mu]| {
+        evaluated("Z -> e+ e- mu+ mu- without H Z", &[("m_e", m_e), ("m_mu", m_mu)], 1e-5).unwrap().value
+    });
     assert_close(first, second, 2e-5);
 }
 

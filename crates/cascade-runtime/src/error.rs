@@ -116,7 +116,8 @@ impl fmt::Display for Error {
         };
         match self {
             Error::ZeroWidthPole { line, parameter } => {
-                write!(f, "the line `{line}` reaches its pole, and its width is zero: {}", remedy(parameter))
+                write!(f, "the line `{line}` reaches its pole, and its width is zero: {}", remedy(parameter))?;
+                f.write_str(if parameter.is_none() { "; or leave its diagrams out with `without`" } else { "" })
             }
             Error::NoTotalWidth { particle, parameter } => write!(
                 f,
