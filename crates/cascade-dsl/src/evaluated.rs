@@ -62,7 +62,7 @@ impl Compiled for Process {
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
         self.constants.prepare(inputs, constants);
     }
-    fn kernel<E: Engine>(&self, index: usize, call: Call<'_, E>) {
+    fn kernel<E: Engine>(&self, index: usize, call: &mut Call<'_, E>) {
         self.kernels[index].run(call);
     }
 }

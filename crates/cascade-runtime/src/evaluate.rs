@@ -108,8 +108,7 @@ fn run<E: Backend>(
     let tolerance = options.tolerance_or(plan.default_tolerance())?;
     with_zeros(plan.constants, |constants| {
         process.prepare(inputs, constants);
-        let finite = |numbers: &[E::Scalar]| numbers.iter().fold(true, |all, number| all & number.value().is_finite());
-        if !(finite(inputs) && finite(constants)) {
+        if !(all_finite(inputs) && all_finite(constants)) {
             return Err(blame(plan, inputs, constants));
         }
         let job = Job {
@@ -126,6 +125,13 @@ fn run<E: Backend>(
         let width = Width::new(estimate.value.value().max(0.0), estimate.error).rounded().checked(tolerance)?;
         Ok((width, estimate.value))
     })
+}
+
+/// A full exponent carries into the sign bit. Unlike comparisons, that takes several numbers at a time.
+#[inline(always)]
+fn all_finite<T: Scalar>(numbers: &[T]) -> bool {
+    let carried = |number: &T| (number.value().to_bits() & f64::INFINITY.to_bits()) + f64::MIN_POSITIVE.to_bits();
+    numbers.iter().fold(0, |all, number| all | carried(number)) >> 63 == 0
 }
 
 /// Finds the parameter behind a number that is not finite.

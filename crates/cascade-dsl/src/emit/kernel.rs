@@ -106,6 +106,7 @@ impl<'a> Writer<'a> {
                 "call",
                 "columns",
                 "vector",
+                "vectors",
                 "inputs",
                 "constants",
             ]
@@ -164,11 +165,11 @@ pub(super) fn function(kernel: &Kernel, index: usize) -> String {
         operations(&program.setup),
         operations(&program.body)
     );
-    let signature = |name: &str| format!("pub fn {name}_{index}<E: Engine>(call: Call<'_, E>)");
+    let signature = |name: &str| format!("pub fn {name}_{index}<E: Engine>(call: &mut Call<'_, E>)");
     let unrolled = |name: &str| {
         let mut writer = Writer::new(kernel, true);
         let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
-        let each_point = |body: &str| format!("for vector in 0..call.vectors.min(VECTORS) {{ {body} }}");
+        let each_point = |body: &str| format!("for vector in 0..vectors {{ {body} }}");
         let mut plain = Writer::new(kernel, true);
         plain.expressions =
             (0..program.registers).map(|register| (format!("value_{register}"), Binding::Atom)).collect();
@@ -192,7 +193,7 @@ pub(super) fn function(kernel: &Kernel, index: usize) -> String {
             "#[doc = {doc:?}] #[inline] {} {{
                 let engine = call.engine;
                 engine.vectorize(#[inline(always)] move || {{
-                    let columns = &mut call.columns[..{}];
+                    let (vectors, columns) = (call.vectors.min(VECTORS), &mut call.columns[..{}]);
                     {setup} {loops}
                 }})
             }}\n",

@@ -46,7 +46,7 @@ pub fn params(inputs: &[Input]) -> String {
         defaults += &format!("{field}: {},", float(input.default));
         descriptions +=
             &format!("Input {{ name: Cow::Borrowed({:?}), place: Cow::Borrowed({:?}) }},", input.name, input.place);
-        reads += &format!("{index} => self.{field},");
+        reads += &format!("{index} => &self.{field},");
         writes += &format!("{index} => self.{field} = value,");
     }
     let count = inputs.len();
@@ -63,7 +63,7 @@ pub fn params(inputs: &[Input]) -> String {
             impl Default for Params {{ fn default() -> Self {{ Params {{ {defaults} }} }} }}
             impl Storage for Params {{
                 fn inputs(&self) -> &[Input] {{ &INPUTS }}
-                #[inline] fn read(&self, index: usize) -> f64 {{ match index {{ {reads} _ => f64::NAN }} }}
+                #[inline] fn read(&self, index: usize) -> f64 {{ *match index {{ {reads} _ => &f64::NAN }} }}
                 fn write(&mut self, index: usize, value: f64) {{ match index {{ {writes} _ => {{ let _ = value; }} }} }}
             }}
             impl serde::Serialize for Params {{

@@ -44,14 +44,14 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
             }};
             {prepare}
             {functions}
-            #[inline] pub fn run<E: Engine>(kernel: usize, call: Call<'_, E>) {{ match kernel {{ {arms} _ => {{ let _ = call; }} }} }}
+            #[inline] pub fn run<E: Engine>(kernel: usize, call: &mut Call<'_, E>) {{ match kernel {{ {arms} _ => {{ let _ = call; }} }} }}
         }}
         impl ::cascade::__private::generated::Compiled for {name} {{
             #[inline] fn plan(&self) -> &::cascade::__private::generated::Plan {{ &__cascade_kernels::PLAN }}
             #[inline] fn prepare<T: ::cascade::__private::generated::Scalar>(&self, __inputs: &[T], __constants: &mut [T]) {{
                 __cascade_kernels::prepare(__inputs, __constants)
             }}
-            #[inline] fn kernel<E: ::cascade::__private::generated::Engine>(&self, __index: usize, __call: ::cascade::__private::generated::Call<'_, E>) {{
+            #[inline] fn kernel<E: ::cascade::__private::generated::Engine>(&self, __index: usize, __call: &mut ::cascade::__private::generated::Call<'_, E>) {{
                 __cascade_kernels::run(__index, __call)
             }}
         }}"
@@ -64,7 +64,7 @@ pub fn process_stub(name: &str) -> String {
         "impl ::cascade::__private::generated::Compiled for {name} {{
             fn plan(&self) -> &::cascade::__private::generated::Plan {{ ::core::unreachable!() }}
             fn prepare<T: ::cascade::__private::generated::Scalar>(&self, _: &[T], _: &mut [T]) {{}}
-            fn kernel<E: ::cascade::__private::generated::Engine>(&self, _: usize, _: ::cascade::__private::generated::Call<'_, E>) {{}}
+            fn kernel<E: ::cascade::__private::generated::Engine>(&self, _: usize, _: &mut ::cascade::__private::generated::Call<'_, E>) {{}}
         }}"
     )
 }

@@ -218,8 +218,10 @@ impl<E: Engine> Solver<'_, E> {
             }
             *error = E::Simd::total(sum);
         }
-        let mean = errors[0].sqrt() * errors[1].sqrt();
-        errors[components.positive.into()..components.count()].fill(mean);
+        if components.signed > 0 {
+            let mean = quadrature::geometric_mean(errors[0], errors[1]);
+            errors[components.positive.into()..components.count()].fill(mean);
+        }
         errors
     }
 

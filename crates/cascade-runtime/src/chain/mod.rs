@@ -27,7 +27,7 @@ pub(crate) struct Job<'a, E: Engine> {
     pub engine: E,
     pub plan: &'a Plan,
     pub constants: &'a [E::Scalar],
-    pub kernels: &'a dyn Fn(usize, Call<'_, E>),
+    pub kernels: &'a dyn Fn(usize, &mut Call<'_, E>),
     pub scratch: RefCell<Vec<E::Lanes>>,
 }
 
@@ -36,7 +36,7 @@ impl<E: Engine> Job<'_, E> {
     #[inline(always)]
     pub fn call(&self, kernel: usize, fixed: &[E::Lanes], columns: &mut [Column<E>], vectors: usize) {
         let Job { engine, constants, ref scratch, .. } = *self;
-        (self.kernels)(kernel, Call { engine, constants, fixed, columns, vectors, scratch });
+        (self.kernels)(kernel, &mut Call { engine, constants, fixed, columns, vectors, scratch });
     }
 }
 
@@ -60,6 +60,8 @@ struct LineState<T> {
     busy: bool,
     /// Whether all its channels have on-shell daughters only.
     leaf: bool,
+    /// Whether none of those decays either.
+    last: bool,
     table: Option<usize>,
     features: Run,
     /// For an on-shell line, its branching ratio; for a squared diagram, its width.
@@ -77,6 +79,7 @@ impl<T: Scalar> LineState<T> {
             stages: 0,
             busy: false,
             leaf: true,
+            last: true,
             table: None,
             features,
             ratio,
@@ -207,7 +210,9 @@ impl<E: Engine> Solver<'_, E> {
         }
         for (index, line) in plan.lines.iter().enumerate() {
             let Some(top) = self.lines[index].top else { continue };
-            self.weigh_branches(index);
+            if !self.lines[index].last {
+                self.weigh_branches(index);
+            }
             if line.off_shell {
                 if self.lines[index].busy && !self.lines[index].leaf {
                     let table = Table::build(self, index, top);

@@ -32,7 +32,7 @@ impl<E: Engine> Solver<'_, E> {
         found.push(self.own_pole(index));
         tidy(&mut found);
         let start = self.features.len();
-        self.features.extend_from_slice(&found);
+        found.iter().for_each(|feature| self.features.push(*feature));
         self.lines[index].features = Run(start, self.features.len());
     }
 
@@ -42,13 +42,13 @@ impl<E: Engine> Solver<'_, E> {
         for (branch, threshold) in self.open(line, top) {
             let daughters = plan.daughters_of(&plan.branches[branch]);
             let limited = |line: usize| plan.lines[line].limit != Limit::Free;
-            let sharp = daughters.iter().filter_map(|daughter| daughter.twin).any(limited);
+            let sharp = !self.lines[line].last && daughters.iter().filter_map(|daughter| daughter.twin).any(limited);
             found.push(Feature::new(
                 Kind::Rise,
                 threshold,
                 if sharp { f64::INFINITY } else { threshold.get().value() },
             ));
-            if daughters.iter().all(|daughter| self.off_shell(daughter).is_none()) {
+            if self.lines[line].leaf || daughters.iter().all(|daughter| self.off_shell(daughter).is_none()) {
                 continue;
             }
             let (mut first, mut second) = (Features::new(), Features::new());
@@ -123,6 +123,8 @@ pub(super) fn tidy<T: Scalar>(features: &mut Features<T>) {
         }
         (earlier.age, earlier.lorentzian) = (age, lorentzian);
     }
-    features.truncate(kept);
-    sort(features);
+    if kept < features.len() {
+        features.truncate(kept);
+        sort(features);
+    }
 }

@@ -11,13 +11,18 @@ impl<E: Engine> Solver<'_, E> {
         let plan = self.job.plan;
         let Some(parent) = plan.lines.len().checked_sub(1) else { return Ok(()) };
         self.lines[parent].top = Some(self.pole(parent));
+        let mut any_bare = false;
         for line in (0..=parent).rev() {
             let Some(top) = self.lines[line].top else { continue };
+            any_bare |= line < parent && self.is_bare(line);
             for index in plan.lines[line].branches.range() {
                 if let Some(threshold) = self.branches[index].threshold.filter(|at| top.above(*at) > 0.0) {
                     self.hand_down(line, &plan.branches[index], top.minus(threshold))?;
                 }
             }
+        }
+        if !any_bare {
+            return Ok(());
         }
         // A collinear splitting also puts its emitter's pole in range, so that true cause is looked for first.
         for line in (0..parent).filter(|line| plan.lines[*line].off_shell && self.lines[*line].leaf) {
@@ -35,14 +40,6 @@ impl<E: Engine> Solver<'_, E> {
         daughter.twin.filter(|&line| self.job.plan.lines[line].off_shell)
     }
 
-    /// The least mass of a daughter; none if it cannot decay as it should.
-    fn least_mass(&self, daughter: &Daughter) -> Option<Position<E::Scalar>> {
-        match daughter.twin {
-            Some(line) => self.lines[line].floor,
-            None => Some(Position::at(self.constant(daughter.mass))),
-        }
-    }
-
     /// `mass`, or the highest mass below it that the line's limit allows.
     pub(super) fn capped(&self, line: usize, mass: Position<E::Scalar>) -> Position<E::Scalar> {
         match self.job.plan.lines[line].limit {
@@ -56,17 +53,20 @@ impl<E: Engine> Solver<'_, E> {
     fn find_thresholds(&mut self) {
         let (plan, zero) = (self.job.plan, E::Scalar::constant(0.0));
         for (index, line) in plan.lines.iter().enumerate() {
-            let (mut onset, mut leaf, mut stages) = (None::<Position<E::Scalar>>, true, 0);
+            let (mut onset, mut leaf, mut last, mut stages) = (None::<Position<E::Scalar>>, true, true, 0);
             for at in line.branches.range() {
                 let branch = &plan.branches[at];
-                let daughters = plan.daughters_of(branch);
-                let sum = daughters
-                    .iter()
-                    .try_fold(Position::at(zero), |sum, daughter| Some(sum.plus(self.least_mass(daughter)?)));
+                let (mut sum, mut integrates, mut below) = (Some(Position::at(zero)), false, 0);
+                for daughter in plan.daughters_of(branch) {
+                    let Some(own) = daughter.twin else {
+                        sum = sum.map(|sum| sum.shifted(self.constant(daughter.mass)));
+                        continue;
+                    };
+                    let state = &self.lines[own];
+                    sum = sum.zip(state.floor).map(|(sum, floor)| sum.plus(floor));
+                    (integrates, below, last) = (integrates | plan.lines[own].off_shell, below + state.stages, false);
+                }
                 let Some(threshold) = sum.filter(|_| self.couples(branch)) else { continue };
-                let integrates = daughters.iter().any(|daughter| self.off_shell(daughter).is_some());
-                let below: u32 =
-                    daughters.iter().filter_map(|daughter| daughter.twin).map(|line| self.lines[line].stages).sum();
                 let own = match &branch.kind {
                     BranchKind::Vertex(_) => u32::from(integrates),
                     BranchKind::Step(step) => {
@@ -90,7 +90,7 @@ impl<E: Engine> Solver<'_, E> {
                 Limit::Pinned(mass) => Some(at(mass)).filter(|mass| mass.above(onset) > 0.0),
             });
             let state = &mut self.lines[index];
-            (state.floor, state.stages, state.leaf) = (floor, stages, leaf);
+            (state.floor, state.stages, state.leaf, state.last) = (floor, stages, leaf, last);
         }
     }
 
@@ -102,16 +102,17 @@ impl<E: Engine> Solver<'_, E> {
     }
 
     /// Passes the energy that an open channel has to spare on to its daughters.
+    #[inline(always)]
     fn hand_down(&mut self, line: usize, branch: &Branch, spare: Position<E::Scalar>) -> Result<(), Error> {
         let plan = self.job.plan;
         let daughters = plan.daughters_of(branch);
         let nested = plan.lines[line].off_shell;
-        let double = self.off_shell(&daughters[0]).is_some();
         for daughter in daughters {
             let Some((index, floor)) = daughter.twin.and_then(|index| Some((index, self.lines[index].floor?))) else {
                 continue;
             };
             let top = if plan.lines[index].off_shell { self.capped(index, floor.plus(spare)) } else { floor };
+            let double = self.off_shell(&daughters[0]).is_some();
             let state = &mut self.lines[index];
             state.top = Some(state.top.map_or(top, |highest| highest.max(top)));
             state.busy |= nested || double;
@@ -135,11 +136,16 @@ impl<E: Engine> Solver<'_, E> {
         state.floor.zip(state.top).is_some_and(|(floor, top)| pole.above(floor) >= 0.0 && top.above(pole) >= 0.0)
     }
 
-    /// Whether an off-shell line's propagator is infinite at its lowest mass.
-    fn starts_on_pole(&self, index: usize) -> bool {
+    /// Whether a line's propagator is infinite at its pole.
+    #[inline(always)]
+    fn is_bare(&self, index: usize) -> bool {
         let line = &self.job.plan.lines[index];
-        let bare = self.constant(line.mass).value() == 0.0 || self.constant(line.width).value() == 0.0;
-        bare && self.reaches_pole(index)
+        self.constant(line.mass).value() == 0.0 || self.constant(line.width).value() == 0.0
+    }
+
+    fn starts_on_pole(&self, index: usize) -> bool {
+        self.is_bare(index)
+            && self.reaches_pole(index)
             && self.lines[index].floor.is_some_and(|floor| self.pole(index).above(floor) == 0.0)
     }
 

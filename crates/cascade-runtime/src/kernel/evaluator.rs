@@ -59,7 +59,7 @@ impl Evaluator {
 
     /// Runs a kernel.
     #[inline(never)]
-    pub fn run<E: Engine>(&self, call: Call<'_, E>) {
+    pub fn run<E: Engine>(&self, call: &mut Call<'_, E>) {
         let (engine, schedule, mut scratch) = (call.engine, &self.schedule, call.scratch.borrow_mut());
         let needed = schedule.results + schedule.registers * VECTORS;
         if scratch.len() < needed {

@@ -61,7 +61,7 @@ pub mod fixed {
     pub const COUNT: usize = OUTER_FORM + MAX_COMPONENTS;
 }
 
-/// The arguments of a kernel.
+/// The arguments of a kernel. They go by reference, because copying them so soon after they are written stalls the processor.
 pub struct Call<'a, E: Engine> {
     pub engine: E,
     pub constants: &'a [E::Scalar],
@@ -83,5 +83,5 @@ pub trait Compiled: Sync {
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]);
     /// Runs one kernel.
     #[doc(hidden)]
-    fn kernel<E: Engine>(&self, index: usize, call: Call<'_, E>);
+    fn kernel<E: Engine>(&self, index: usize, call: &mut Call<'_, E>);
 }

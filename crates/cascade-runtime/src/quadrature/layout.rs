@@ -1,5 +1,6 @@
 //! Cuts a range into panels, so that each has at most one peak and one square-root end.
 
+use super::geometric_mean;
 use super::panel::{Panel, Variable};
 use crate::number::{Position, Scalar};
 
@@ -40,7 +41,7 @@ impl<T: Scalar> Feature<T> {
     /// The pole of a propagator.
     #[inline(always)]
     pub fn pole(mass: T, width: f64) -> Self {
-        let size = (0.5 * width).min((mass.value() * width).sqrt());
+        let size = if width <= 4.0 * mass.value() { 0.5 * width } else { geometric_mean(mass.value(), width) };
         Feature { lorentzian: true, ..Feature::new(Kind::Peak, Position::at(mass), size) }
     }
 

@@ -29,6 +29,12 @@ fn rough_log2(x: f64) -> f64 {
     f64::from((bits >> 52) as i32 - 1023) + fraction * (1.3466 - 0.3466 * fraction)
 }
 
+/// Out of line, because the compiler would otherwise take the roots before it knows that they are needed.
+#[inline(never)]
+pub(crate) fn geometric_mean(a: f64, b: f64) -> f64 {
+    a.sqrt() * b.sqrt()
+}
+
 /// The natural digits of a relative error.
 #[inline(always)]
 fn digits_for(error: f64) -> f64 {
@@ -80,7 +86,7 @@ impl<T: Scalar> Integral<T> {
     #[inline(always)]
     pub fn scale(&self, k: usize, components: Components) -> f64 {
         let size = |k: usize| self.values[k].value().abs();
-        if k < components.positive as usize { size(k) } else { size(0).sqrt() * size(1).sqrt() }
+        if k < components.positive as usize { size(k) } else { geometric_mean(size(0), size(1)) }
     }
 
     /// The largest relative error among the components.

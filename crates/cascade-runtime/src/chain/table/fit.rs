@@ -6,7 +6,7 @@ use super::spans::Span;
 use super::{BINS, ORDER, Piece, Polynomial, Table};
 use crate::chain::Solver;
 use crate::chain::integrands::{Workspace, workspace};
-use crate::number::{Arithmetic, Engine, Position, Scalar};
+use crate::number::{Arithmetic, Engine, LANES, Position, Scalar};
 use crate::plan::MAX_COMPONENTS;
 use crate::quadrature::{Goal, LOOSEST, NEGLIGIBLE, UNDERFLOW};
 
@@ -196,7 +196,7 @@ impl<T: Scalar> Table<T> {
                 fit.add(&sampler.at(axis.mass(middle + half * LEJA.nodes[fit.nodes]), aim), count);
             }
         };
-        let (doubts, pairs) = (fit.inherited().map(|error| error + misfit), fit.nodes.div_ceil(2));
+        let (doubts, rows) = (fit.inherited().map(|error| error + misfit), fit.nodes.div_ceil(LANES));
         let worst = doubts.into_iter().fold(0.0, f64::max);
         self.pieces.push(Piece {
             axis,
@@ -204,7 +204,7 @@ impl<T: Scalar> Table<T> {
             gain: 1.0 / half,
             end: axis.offset(to),
             polynomials: (0..count).map(|component| fit.polynomial(component)).collect(),
-            pairs,
+            rows,
             doubts,
             even_doubt: doubts.iter().all(|doubt| 2.0 * doubt >= worst).then_some(worst),
         });

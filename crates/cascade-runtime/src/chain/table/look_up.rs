@@ -1,6 +1,6 @@
 //! Reads a table at a panel's nodes.
 
-use super::{BINS, ORDER, Piece, Table};
+use super::{BINS, Piece, Table};
 use crate::chain::integrands::Workspace;
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
@@ -124,30 +124,34 @@ impl<T: Scalar> Pieces<'_, T> {
         engine.lift(engine.simd().load(doubts))
     }
 
-    /// The even and the odd powers run side by side.
     #[inline(always)]
     fn polynomial<E: Engine<Scalar = T>>(self, engine: E, component: usize, x: E::Lanes) -> E::Lanes {
-        let (square, mut even, mut odd) = (x * x, engine.literal(0.0), engine.literal(0.0));
+        let (square, zero) = (x * x, engine.literal(0.0));
+        let (fourth, mut sums) = (square * square, [zero; LANES]);
+        // Four series in x⁴ run side by side.
         match self {
             Pieces::One(piece) => {
-                for [low, high] in piece.polynomials[component].as_chunks().0[..piece.pairs].iter().rev() {
-                    (even, odd) = (even.mul_add(square, engine.splat(*low)), odd.mul_add(square, engine.splat(*high)));
+                for row in piece.polynomials[component].as_chunks::<LANES>().0[..piece.rows].iter().rev() {
+                    for (sum, coefficient) in sums.iter_mut().zip(row) {
+                        *sum = sum.mul_add(fourth, engine.splat(*coefficient));
+                    }
                 }
             }
-            Pieces::Each([a, b, c, d]) => {
-                let pairs = a.pairs.max(b.pairs).max(c.pairs.max(d.pairs)).min(ORDER / 2);
-                let (a, b, c, d) = (
-                    &a.polynomials[component],
-                    &b.polynomials[component],
-                    &c.polynomials[component],
-                    &d.polynomials[component],
-                );
-                for j in (0..pairs).rev().map(|pair| 2 * pair) {
-                    even = even.mul_add(square, engine.gather([a[j], b[j], c[j], d[j]]));
-                    odd = odd.mul_add(square, engine.gather([a[j + 1], b[j + 1], c[j + 1], d[j + 1]]));
+            // Here each node's series lie across the lanes, so that no coefficient has to be gathered.
+            Pieces::Each(each) => {
+                let mut series = [[T::constant(0.0); LANES]; LANES];
+                for ((series, piece), fourth) in series.iter_mut().zip(each).zip(E::scatter(fourth)) {
+                    let (fourth, mut sum) = (engine.splat(fourth), zero);
+                    for row in piece.polynomials[component].as_chunks().0.iter().rev() {
+                        sum = sum.mul_add(fourth, engine.gather(*row));
+                    }
+                    *series = E::scatter(sum);
+                }
+                for (power, sum) in sums.iter_mut().enumerate() {
+                    *sum = engine.gather([series[0][power], series[1][power], series[2][power], series[3][power]]);
                 }
             }
         }
-        odd.mul_add(x, even)
+        sums[3].mul_add(x, sums[2]).mul_add(square, sums[1].mul_add(x, sums[0]))
     }
 }

@@ -49,8 +49,8 @@ struct Piece<T> {
     /// The highest m − anchor.
     end: f64,
     polynomials: Vec<Polynomial<T>>,
-    /// The pairs of coefficients that are in use.
-    pairs: usize,
+    /// The coefficients that are in use, in fours.
+    rows: usize,
     /// The relative errors, from the argument −1 to 1.
     doubts: [f64; BINS],
     /// The largest of them, if they are much alike.
