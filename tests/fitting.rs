@@ -24,6 +24,20 @@ fn gradients_agree_with_differences() {
     assert!(top.gradient(&sm::Params::default(), &["m_top"]).is_err());
 }
 
+/// Equal lines share a table and half of their triangle. Channels are computed without that.
+#[test]
+fn lines_that_are_equal_at_one_point_keep_their_own_derivatives() {
+    let deep = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ };
+    for (m_h, m_e, m_mu) in [(125.0, 0.0, 0.0), (330.0, 20.0, 20.0), (330.0, 20.0, 20.1), (500.0, 5.0, 5.0)] {
+        let p = sm_with(&[("m_h", m_h), ("m_e", m_e), ("m_mu", m_mu)]);
+        assert_close(width(deep, &p), deep.channels(&p, &Options::default()).unwrap()[0].width.value, 2e-8);
+    }
+    let p = sm_with(&[("m_h", 330.0), ("m_e", 20.0), ("m_mu", 20.0)]);
+    for names in [["m_h", "m_t"], ["m_e", "m_mu"]] {
+        assert_gradient(deep, &p, &names, &Options::default().tolerance(1e-11));
+    }
+}
+
 #[test]
 fn a_batch_equals_single_calls() {
     let points: Vec<_> = (0..200).map(|step| sm_with(&[("m_h", 50.0 + f64::from(step))])).collect();

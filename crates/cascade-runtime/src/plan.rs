@@ -68,6 +68,8 @@ pub struct Line {
     /// The channels, which add up.
     pub branches: Run,
     pub limit: Limit,
+    /// An earlier line that this one equals wherever some [`Plan::differences`] vanish.
+    pub alike: Option<(usize, Run)>,
 }
 
 /// One channel of a line.
@@ -95,7 +97,7 @@ pub struct Vertex {
     pub kernel: usize,
     /// A constant that is zero only if all couplings are.
     pub strength: usize,
-    /// Whether exchanging the masses of the two off-shell daughters changes nothing.
+    /// Whether exchanging the masses of the two off-shell daughters changes nothing, provided that their lines are equal.
     pub symmetric: bool,
     /// Whether an on-shell leg radiates a massless vector here.
     pub soft: bool,
@@ -190,6 +192,8 @@ pub struct Plan {
     pub amplitudes: Cow<'static, [Amplitude]>,
     pub sections: Cow<'static, [Section]>,
     pub users: Cow<'static, [usize]>,
+    /// Constants that are differences of masses.
+    pub differences: Cow<'static, [usize]>,
 }
 
 impl Plan {

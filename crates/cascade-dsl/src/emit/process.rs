@@ -23,6 +23,7 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         list("propagators", "Propagator", &plan.propagators),
         list("amplitudes", "Amplitude", &plan.amplitudes),
         list("sections", "Section", &plan.sections),
+        list("differences", "usize", &plan.differences),
         list("users", "usize", &plan.users),
     ]
     .concat()

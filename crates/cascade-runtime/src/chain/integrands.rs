@@ -94,7 +94,8 @@ impl<E: Engine> Solver<'_, E> {
                 let Some(first) = self.off_shell(&daughters[0]) else {
                     return inner.beside(mass, Position::at(first_mass), None, goal);
                 };
-                self.double_integral(first, inner, vertex.symmetric, mass, goal)
+                let symmetric = vertex.symmetric && self.original(first) == self.original(second);
+                self.double_integral(first, inner, symmetric, mass, goal)
             },
         )
     }

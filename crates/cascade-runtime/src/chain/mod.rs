@@ -187,6 +187,13 @@ impl<E: Engine> Solver<'_, E> {
         self.job.constants[index]
     }
 
+    /// The first line that equals `line` at this parameter point, slopes included.
+    fn original(&self, line: usize) -> usize {
+        let plan = self.job.plan;
+        let equal = |run: Run| plan.differences[run.range()].iter().all(|index| self.constant(*index).vanishes());
+        plan.lines[line].alike.filter(|(_, run)| equal(*run)).map_or(line, |(original, _)| original)
+    }
+
     /// The approximations that share the tolerance.
     fn stages(&self) -> u32 {
         self.lines.last().map_or(1, |parent| parent.stages.max(1))
@@ -215,9 +222,13 @@ impl<E: Engine> Solver<'_, E> {
             }
             if line.off_shell {
                 if self.lines[index].busy && !self.lines[index].leaf {
-                    let table = Table::build(self, index, top);
-                    self.lines[index].table = Some(self.tables.len());
-                    self.tables.push(table);
+                    let original = &self.lines[self.original(index)];
+                    let shared = original.table.filter(|_| original.top.is_some_and(|own| own.above(top) == 0.0));
+                    self.lines[index].table = Some(shared.unwrap_or_else(|| {
+                        let table = Table::build(self, index, top);
+                        self.tables.push(table);
+                        self.tables.len() - 1
+                    }));
                 }
                 if !self.lines[index].leaf {
                     self.check_onset(index)?;

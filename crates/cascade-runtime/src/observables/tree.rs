@@ -168,6 +168,7 @@ impl Tree {
             let line = Line {
                 branches: Run::append(&mut single.branches, [branch]),
                 limit: node.limit,
+                alike: None,
                 ..plan.lines[node.line]
             };
             built.push(Run::append(&mut single.lines, [line]).0);

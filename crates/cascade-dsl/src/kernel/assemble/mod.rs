@@ -1,6 +1,7 @@
 //! Builds the plan and the kernels of a forest, from the parent down.
 
 mod step;
+mod twins;
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
@@ -15,6 +16,7 @@ use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
 use crate::model::{ParticleId, Spin};
 use crate::traces::{Basis, Form, Leg, Rule, Stored, Tracer};
+use twins::{Firsts, Known, Template};
 
 /// A daughter, and how its parent's vertex sees it.
 #[derive(Clone)]
@@ -32,6 +34,7 @@ struct Traced {
     names: Names,
     vertex: Vertex,
     integrates: bool,
+    template: Option<Template>,
 }
 
 impl Traced {
@@ -70,9 +73,9 @@ struct Assembler<'a> {
     kernel_places: HashMap<Outputs, usize>,
     /// The line of each class; none if all its couplings vanish.
     lines: HashMap<(ClassId, Basis), Option<usize>>,
-    /// For each line, its form factors and its twin.
-    forms: Vec<(Vec<Stored>, usize)>,
-    twins: HashMap<String, usize>,
+    /// For each line.
+    known: Vec<Known>,
+    firsts: Firsts,
     gauge_breaking: BTreeSet<String>,
 }
 
@@ -86,8 +89,8 @@ pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Com
         kernels: Vec::new(),
         kernel_places: HashMap::new(),
         lines: HashMap::new(),
-        forms: Vec::new(),
-        twins: HashMap::new(),
+        known: Vec::new(),
+        firsts: Firsts::default(),
         gauge_breaking: BTreeSet::new(),
     };
     assembler.line(assembler.forest.parent, Basis::Full)?;
@@ -119,8 +122,8 @@ impl Assembler<'_> {
         let mut product = self.product(particle)?;
         if !self.forest.classes[class].channels.is_empty() {
             let Some(line) = self.line(class, if off_shell { basis } else { Basis::Full })? else { return Ok(None) };
-            (product.daughter.line, product.daughter.twin) = (Some(line), Some(self.forms[line].1));
-            product.leg.off_shell = off_shell.then(|| (basis, self.forms[line].0.clone()));
+            (product.daughter.line, product.daughter.twin) = (Some(line), Some(self.known[line].twin));
+            product.leg.off_shell = off_shell.then(|| (basis, self.known[line].stored.clone()));
         }
         Ok(Some(product))
     }
@@ -152,6 +155,7 @@ impl Assembler<'_> {
 
         let (forms, stored) = components(&traced);
         let signed = forms.iter().filter(|form| form.is_signed()).count();
+        let templates = traced.iter_mut().map(|channel| channel.template.take()).collect();
         let branches: Vec<Branch> =
             traced.into_iter().map(|channel| self.branch(channel, &forms)).chain(steps).collect();
         let (width, width_name) =
@@ -167,18 +171,9 @@ impl Assembler<'_> {
             finite_above: if leg.spin == Spin::Scalar || basis != Basis::Full { 2 } else { 0 },
             branches: Run::append(&mut self.plan.branches, branches),
             limit: Limit::Free,
+            alike: None,
         };
-
-        // Lines that differ only in their particles' names, such as Z* → e e and Z* → μ μ without masses, are twins.
-        let numbers = |branch: &Branch| {
-            let daughters: Vec<_> =
-                self.plan.daughters_of(branch).iter().map(|daughter| (daughter.mass, daughter.twin)).collect();
-            format!("{:?}", (branch.kind, branch.weight, daughters))
-        };
-        let channels: Vec<String> = self.plan.branches[line.branches.range()].iter().map(numbers).collect();
-        let identity = format!("{:?}", (line.mass, line.width, line.off_shell, is_parent, &stored, channels));
-        let index = Run::append(&mut self.plan.lines, [line]).0;
-        self.forms.push((stored, *self.twins.entry(identity).or_insert(index)));
+        let index = self.add_line(line, (forms, stored), templates);
         self.lines.insert((id, basis), Some(index));
         Ok(Some(index))
     }
@@ -209,8 +204,12 @@ impl Assembler<'_> {
         });
         let [a, b] = &products;
         let (forms, names) = self.trace(class, [parent, &a.leg, &b.leg])?;
-        let twins = a.leg.off_shell.is_some() && a.daughter.twin == b.daughter.twin;
-        let symmetric = twins && (channel[0] == channel[1] || forms == self.trace(class, [parent, &b.leg, &a.leg])?.0);
+        let original = |product: &Product| product.daughter.line.map(|line| self.known[line].original);
+        let (alike, ends) =
+            (a.leg.off_shell.is_some() && original(a) == original(b), original(a).or(original(b)).is_none());
+        let symmetric = alike && (channel[0] == channel[1] || forms == self.trace(class, [parent, &b.leg, &a.leg])?.0);
+        let template =
+            (ends && parent.off_shell.is_some()).then(|| self.template(class, parent, [&a.leg, &b.leg])).transpose()?;
         let radiates = |emitter: &Leg, radiation: &Leg| {
             let is_soft = radiation.spin == Spin::Vector && radiation.mass.is_zero() && radiation.off_shell.is_none();
             is_soft && emitter.particle == parent.particle && emitter.off_shell.is_some() != parent.off_shell.is_some()
@@ -225,6 +224,7 @@ impl Assembler<'_> {
             weight: if channel[0] == channel[1] { 0.5 } else { 1.0 },
             vertex: Vertex { kernel: 0, strength: self.constant(strength), symmetric, soft },
             integrates: b.leg.off_shell.is_some(),
+            template,
             forms,
             names,
         };

@@ -178,7 +178,7 @@ impl Assembler<'_> {
         let (kind, orderings) = self.forest.plant(tree, self.forest.classes[class].span);
         let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2);
         let square =
-            if is_chain { self.line(kind, Basis::Full)?.map(|line| (self.forms[line].1, orderings)) } else { None };
+            if is_chain { self.line(kind, Basis::Full)?.map(|line| (self.known[line].twin, orderings)) } else { None };
         let (name, strength) = (self.name(&tree.text(model)), self.constant(strength));
         Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes: Run::default() }, power))
     }
