@@ -4,6 +4,7 @@ mod support;
 
 use cascade::prelude::*;
 use cascade::{Divergence, Error, Width};
+use cascade_dsl::{Model, Point, Process};
 use support::{assert_close, assert_gradient, sm_with, width};
 
 cascade! { struct TopBottomW: H -> t b~ W- }
@@ -121,11 +122,33 @@ fn five_digits_are_reached_above_threshold() {
     assert_close(width, 3.94757e-4, 9e-5);
 }
 
-fn evaluated(text: &str, settings: &[(&str, f64)], tolerance: f64) -> Result<Width, Error> {
-    let model = cascade_dsl::Model::parse(cascade_dsl::model::STANDARD_MODEL).unwrap();
-    let (process, mut point) = (cascade_dsl::Process::from(cascade_dsl::compile(text, &model).unwrap()), model.point());
+/// A process that is too large to be worth compiling to Rust here, and its parameters.
+fn at_run_time(text: &str, settings: &[(&str, f64)]) -> (Process, Point) {
+    let model = Model::parse(cascade_dsl::model::STANDARD_MODEL).unwrap();
+    let mut point = model.point();
     settings.iter().for_each(|(name, value)| point.set(name, *value).unwrap());
+    (cascade_dsl::compile(text, &model).unwrap().into(), point)
+}
+
+fn evaluated(text: &str, settings: &[(&str, f64)], tolerance: f64) -> Result<Width, Error> {
+    let (process, point) = at_run_time(text, settings);
     process.width_with(&point, &Options::default().tolerance(tolerance))
+}
+
+#[test]
+fn a_gradient_follows_the_collinear_maps() {
+    let (text, settings) = ("Z -> tau+ tau- b b~ without H", [("m_b", 4.0), ("m_tau", 0.1), ("m_z", 91.0)]);
+    let (process, point) = at_run_time(text, &settings);
+    let names = settings.map(|(name, _)| name);
+    let gradient = process.gradient_with(&point, &names, &Options::default().tolerance(1e-2)).unwrap();
+    for (place, derivative) in gradient.derivatives().iter().enumerate() {
+        let [up, down] = [1.0 + 1e-5, 1.0 - 1e-5].map(|factor| {
+            let mut moved = settings;
+            moved[place].1 *= factor;
+            evaluated(text, &moved, 1e-2).unwrap().value
+        });
+        assert_close(*derivative, (up - down) / (2e-5 * settings[place].1), 1e-6);
+    }
 }
 
 /// Photons into light pairs peak in both masses and both cosines, and their squares are millions of times their sum.

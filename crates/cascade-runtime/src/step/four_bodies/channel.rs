@@ -58,7 +58,7 @@ impl<T: Scalar> Channel<T> {
             let lines = family
                 .collinear_lines(step)
                 .filter(|line| pair & other == 0 && bits(*line) == 0b1111 ^ 1 << order[place ^ 1]);
-            lines.map(|line| step.pole(line).0).reduce(Arithmetic::larger)
+            lines.map(|line| step.pole(line).0).max_by(|a, b| a.value().total_cmp(&b.value()))
         });
         let across = |line: &usize| bits(*line).count_ones() == 2 && (bits(*line) & pair).count_ones() == 1;
         let ridged = !group.crossed.is_empty() || group.rivals.iter().flat_map(|rival| &rival.peaks).any(across);
