@@ -24,6 +24,8 @@ struct Pair<'a, 'b, E: Engine> {
     threshold: Position<E::Scalar>,
     ceiling: Position<E::Scalar>,
     own: Few<&'a Live<E::Scalar>>,
+    /// The only one of those, if its square is known. Its propagator can then wait until the angle is integrated.
+    alone: Option<&'a Live<E::Scalar>>,
     /// Each with its propagator.
     crossed: Few<(&'a Live<E::Scalar>, usize)>,
     storage: &'b mut Storage<E>,
@@ -35,7 +37,8 @@ struct Storage<E: Engine> {
     /// From the values at the angles to Legendre coefficients, by angle and degree.
     projections: Vec<f64>,
     nodes: Vec<Node<E::Lanes>>,
-    sum: Sum<E>,
+    /// The sum of a pair's own diagrams, once there is a pair that needs it.
+    sum: Option<Sum<E>>,
     /// The Legendre coefficients of each crossed term's numerator, by term, vector and degree.
     numerators: Vec<Complex<E::Lanes>>,
     integrals: Vec<Complex<E::Lanes>>,
@@ -51,6 +54,24 @@ struct Node<R> {
     production: [Momentum<R>; 2],
     /// The pair's daughters, in its rest frame.
     decay: [Momentum<R>; 2],
+}
+
+impl<R: Arithmetic> Node<R> {
+    /// One over the denominator of a diagram in which the pair is a line, or that has no line.
+    #[inline(always)]
+    fn propagator<E: Engine<Lanes = R>>(
+        &self,
+        step: &Interference<'_, E>,
+        live: &Live<E::Scalar>,
+        anchor: Position<E::Scalar>,
+    ) -> Complex<R> {
+        let engine = step.job.engine;
+        let Some((pole, width)) = step.diagram(live).propagators[0].map(|index| step.pole(index)) else {
+            return Complex::new(engine.literal(1.0), engine.literal(0.0));
+        };
+        let from_pole = engine.splat(anchor.since(Position::at(pole))) + self.offset;
+        Complex::new(from_pole * (self.mass + engine.splat(pole)), engine.splat(pole * width)).recip()
+    }
 }
 
 /// What the known `squares` leave out.
@@ -70,7 +91,8 @@ pub(super) fn integrate<E: Engine>(
         };
         let crossed: Few<_> = rest.iter().filter_map(|live| Some((*live, line(live)?))).collect();
         let own: Few<_> = rest.iter().copied().filter(|live| line(live).is_none()).collect();
-        if crossed.is_empty() && own.len() == 1 && rest[0].square.is_some() {
+        let alone = own.first().copied().filter(|live| own.len() == 1 && live.square.is_some());
+        if crossed.is_empty() && alone.is_some() {
             break;
         }
         step.choose_kernels(|diagram| rest.iter().any(|live| live.index == diagram));
@@ -81,6 +103,7 @@ pub(super) fn integrate<E: Engine>(
             ceiling: Position::at(step.parent).shifted(-step.masses[third]),
             step,
             own,
+            alone,
             crossed,
             storage,
         };
@@ -107,7 +130,7 @@ impl<E: Engine> Storage<E> {
             angles,
             projections,
             nodes: Vec::with_capacity(VECTORS),
-            sum: Sum::new(step),
+            sum: None,
             numerators: Vec::new(),
             integrals: vec![Complex::new(zero, zero); count],
             terms: [[zero; VECTORS]],
@@ -192,30 +215,31 @@ impl<E: Engine> Pair<'_, '_, E> {
         }
         self.step.run_kernels(slots.len());
 
-        sum.clear(slots.len());
-        let mut among_own = [engine.literal(0.0); VECTORS];
-        for live in &self.own {
-            let mut factors = [Complex::new(engine.literal(1.0), engine.literal(0.0)); VECTORS];
-            if let Some((pole, width)) = self.step.diagram(live).propagators[0].map(|index| self.step.pole(index)) {
-                let from_pole = engine.splat(anchor.since(Position::at(pole)));
+        if self.alone.is_none() {
+            let sum = sum.get_or_insert_with(|| Sum::new(self.step));
+            sum.clear();
+            let mut among_own = [engine.literal(0.0); VECTORS];
+            for live in &self.own {
+                let mut factors = [Complex::new(engine.literal(1.0), engine.literal(0.0)); VECTORS];
                 for (factor, &(vector, _)) in factors.iter_mut().zip(slots) {
-                    let virtuality = (from_pole + nodes[vector].offset) * (nodes[vector].mass + engine.splat(pole));
-                    *factor = Complex::new(virtuality, engine.splat(pole * width)).recip();
+                    *factor = nodes[vector].propagator(self.step, live, anchor);
+                }
+                let squares = sum.add(self.step, live, &factors);
+                for (rest, square) in among_own.iter_mut().zip(&squares).filter(|_| live.square.is_some()) {
+                    *rest = *rest - *square;
                 }
             }
-            let squares = sum.add(self.step, live, &factors);
-            for (rest, square) in among_own.iter_mut().zip(&squares).filter(|_| live.square.is_some()) {
-                *rest = *rest - *square;
-            }
-        }
-        if self.own.len() > 1 || self.own[0].square.is_none() {
             sum.add_square(&mut among_own);
             for (rest, &(vector, angle)) in among_own.iter().zip(slots) {
                 terms[vector] = terms[vector] + rest.scale(angles.weights[angle]);
             }
         }
         for ((live, _), numerators) in self.crossed.iter().zip(numerators.chunks_mut(nodes.len() * count)) {
-            for (overlap, &(vector, angle)) in sum.overlap(self.step, live).iter().zip(slots) {
+            let overlaps = match (self.alone, &sum) {
+                (None, Some(sum)) => sum.overlap(self.step, live),
+                _ => self.step.overlap(live, self.own[0]),
+            };
+            for (overlap, &(vector, angle)) in overlaps.iter().zip(slots) {
                 for (coefficient, projection) in
                     numerators[vector * count..][..count].iter_mut().zip(&projections[angle * count..])
                 {
@@ -227,7 +251,7 @@ impl<E: Engine> Pair<'_, '_, E> {
 
     /// Adds the crossed terms, integrated over the angle.
     #[inline(always)]
-    fn add_crossed(&mut self) {
+    fn add_crossed(&mut self, anchor: Position<E::Scalar>) {
         let (step, engine, [_, j, k]) = (&*self.step, self.step.job.engine, self.order);
         let (third, count) = (engine.splat(step.masses[k]), step.step.degree + 1);
         for (term, &(_, index)) in self.crossed.iter().enumerate() {
@@ -248,10 +272,16 @@ impl<E: Engine> Pair<'_, '_, E> {
                     (own * own * energy * energy + third * third * size * size) / largest.at_least(f64::MIN_POSITIVE);
                 let lowest = Complex::new(from_pole + (least - own * third).scale(2.0), engine.splat(mass * width));
                 integrals_over_line(engine, lowest, (size * spectator).scale(2.0), integrals);
+                let mut mean = Complex::new(engine.literal(0.0), engine.literal(0.0));
                 for (degree, (coefficient, integral)) in numerator.iter().zip(&*integrals).enumerate() {
-                    let sign = if shared == j && degree % 2 == 1 { -2.0 } else { 2.0 };
-                    *sum = *sum + coefficient.dot(integral.conj()).scale(sign);
+                    mean = mean
+                        + (*coefficient * *integral).scale(if shared == j && degree % 2 == 1 { -2.0 } else { 2.0 });
                 }
+                *sum = *sum
+                    + match self.alone {
+                        Some(live) => mean.dot(node.propagator(step, live, anchor)),
+                        None => mean.re,
+                    };
             }
         }
     }
@@ -281,7 +311,7 @@ impl<E: Engine> Integrand<E> for Pair<'_, '_, E> {
                         }
                     }
                 }
-                self.add_crossed();
+                self.add_crossed(panel.anchor);
                 for (term, node) in self.storage.terms[0].iter_mut().zip(&self.storage.nodes) {
                     *term = *term * node.weight;
                 }

@@ -10,7 +10,7 @@ mod kinematics;
 mod legendre;
 
 use crate::chain::{Estimate, Job};
-use crate::kernel::{Column, VECTORS, column};
+use crate::kernel::{VECTORS, column};
 use crate::number::{Engine, Position, Scalar};
 use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Section, Step};
 use kinematics::Momentum;
@@ -31,7 +31,7 @@ pub(crate) struct Interference<'a, E: Engine> {
     masses: Vec<E::Scalar>,
     /// The kernels to run, in order.
     kernels: Vec<usize>,
-    columns: Vec<Column<E>>,
+    columns: Columns<E::Lanes>,
 }
 
 /// The rounding error of the squares, which stays when the interference cancels them.
@@ -53,7 +53,7 @@ pub(crate) fn width<E: Engine>(
         return squares;
     }
     let masses = daughters.iter().map(|daughter| job.constants[daughter.mass]).collect();
-    let columns = filled(job.engine, job.engine.literal(0.0), step.columns);
+    let columns = Columns::new(job.engine, job.engine.literal(0.0), step.columns);
     let mut interference = Interference { job, step, live, parent, daughters, masses, kernels: Vec::new(), columns };
     if daughters.len() == 4 {
         interference.choose_kernels(|diagram| live.binary_search_by_key(&diagram, |own| own.index).is_ok());
@@ -66,19 +66,28 @@ pub(crate) fn width<E: Engine>(
     }
 }
 
-/// Columns of one number. `vec!` would copy each through memory, at several times the cost.
-fn filled<E: Engine, T: Copy>(engine: E, number: T, count: usize) -> Vec<[T; VECTORS]> {
-    let mut columns = Vec::with_capacity(count);
-    engine.vectorize(
-        #[inline(always)]
-        || {
-            (0..count).for_each(
-                #[inline(always)]
-                |_| columns.push([number; VECTORS]),
-            )
-        },
-    );
-    columns
+/// Columns in one flat vector. A vector of arrays would be filled by copying each, at several times the cost.
+struct Columns<T>(Vec<T>);
+
+impl<T: Copy> Columns<T> {
+    fn new<E: Engine>(engine: E, number: T, count: usize) -> Self {
+        let mut cells = Vec::with_capacity(count * VECTORS);
+        engine.vectorize(
+            #[inline(always)]
+            || cells.extend(std::iter::repeat_n(number, count * VECTORS)),
+        );
+        Columns(cells)
+    }
+
+    #[inline(always)]
+    fn all(&self) -> &[[T; VECTORS]] {
+        self.0.as_chunks().0
+    }
+
+    #[inline(always)]
+    fn all_mut(&mut self) -> &mut [[T; VECTORS]] {
+        self.0.as_chunks_mut().0
+    }
 }
 
 impl<'a, E: Engine> Interference<'a, E> {
@@ -109,7 +118,7 @@ impl<'a, E: Engine> Interference<'a, E> {
     #[inline(always)]
     fn set_momentum(&mut self, daughter: usize, vector: usize, momentum: Momentum<E::Lanes>) {
         // The kernels' spinors are singular along −z, so the axis of the kinematics becomes x.
-        if let [energy, x, y, z, ..] = &mut self.columns[column::momentum(daughter, 0)..] {
+        if let [energy, x, y, z, ..] = &mut self.columns.all_mut()[column::momentum(daughter, 0)..] {
             (energy[vector], x[vector], y[vector], z[vector]) =
                 (momentum.energy, momentum.along, momentum.out, momentum.across);
         }
@@ -127,7 +136,7 @@ impl<'a, E: Engine> Interference<'a, E> {
     /// Computes the amplitudes, without their denominators, from the momenta.
     fn run_kernels(&mut self, vectors: usize) {
         for kernel in &self.kernels {
-            self.job.call(*kernel, &[], &mut self.columns, vectors);
+            self.job.call(*kernel, &[], self.columns.all_mut(), vectors);
         }
     }
 

@@ -199,8 +199,7 @@ impl<E: Engine> Integrand<E> {
 
     #[inline(always)]
     fn add_own(&mut self, step: &Interference<'_, E>, group: &Group<E::Scalar>, totals: &mut Totals<E>) {
-        let vectors = self.events.len().min(VECTORS);
-        self.sum.clear(vectors);
+        self.sum.clear();
         for &member in &group.family.members {
             accumulate(&mut totals.square, self.sum.add(step, &step.live[member], &self.factors[member]));
         }
@@ -210,7 +209,7 @@ impl<E: Engine> Integrand<E> {
                 accumulate(&mut totals.rivals, self.sum.add(step, &step.live[only], &self.factors[only]));
                 continue;
             }
-            self.part.clear(vectors);
+            self.part.clear();
             for &member in &rival.members {
                 self.part.add(step, &step.live[member], &self.factors[member]);
             }
