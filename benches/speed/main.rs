@@ -9,25 +9,33 @@ use std::time::{Duration, Instant};
 
 use cascade::prelude::*;
 
-/// Nanoseconds for one call, in the best of several rounds. `call` gets a factor near 1 that changes every time.
-fn time(mut call: impl FnMut(f64) -> f64) -> f64 {
-    let round = |_| {
-        let (start, mut calls, mut batch) = (Instant::now(), 0u32, 1);
-        while start.elapsed() < Duration::from_millis(5) {
-            for _ in 0..batch {
-                calls += 1;
-                black_box(call(black_box(1.0 + f64::from(calls % 1000) * 1e-8)));
-            }
-            batch = (2 * batch).min(256);
+/// Nanoseconds for one call, over a short round. `call` gets a factor near 1 that changes every time.
+fn round(call: &mut impl FnMut(f64) -> f64) -> f64 {
+    let (start, mut calls, mut batch) = (Instant::now(), 0u32, 1);
+    while start.elapsed() < Duration::from_millis(5) {
+        for _ in 0..batch {
+            calls += 1;
+            black_box(call(black_box(1.0 + f64::from(calls % 1000) * 1e-8)));
         }
-        start.elapsed().as_nanos() as f64 / f64::from(calls)
-    };
-    // Many short rounds ride out a busy machine; a slow call gets fewer.
+        batch = (2 * batch).min(256);
+    }
+    start.elapsed().as_nanos() as f64 / f64::from(calls)
+}
+
+/// The best of many rounds, which rides out a busy machine. A slow call gets fewer.
+fn time(mut call: impl FnMut(f64) -> f64) -> f64 {
     let start = Instant::now();
     (0..40)
         .take_while(|done| *done < 3 || start.elapsed() < Duration::from_secs(1))
-        .map(round)
+        .map(|_| round(&mut call))
         .fold(f64::INFINITY, f64::min)
+}
+
+/// The median ratio of two times. Their rounds alternate, so that both meet the same load on the machine.
+fn ratio(mut above: impl FnMut(f64) -> f64, mut below: impl FnMut(f64) -> f64) -> f64 {
+    let mut ratios = [0.0; 41].map(|_| round(&mut above) / round(&mut below));
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
 }
 
 fn nudged(mut p: sm::Params, factor: f64) -> sm::Params {
@@ -109,13 +117,11 @@ fn chains(report: &Report, p: sm::Params) {
     let options = Options::default().tolerance(1e-6);
     macro_rules! gradient {
         ($label:literal, $decay:ident, $p:ident, $names:expr) => {
-            let gradient = time(|factor| {
+            let gradient = |factor| {
                 $decay.gradient_with(&nudged($p, factor), &$names, &options).expect("the point is regular").width.value
-            });
-            report.row(
-                &format!("{} with 4 derivatives: {:.1} values", $label, gradient / time_width($decay, $p, &options)),
-                gradient,
-            );
+            };
+            let value = |factor| $decay.width_with(&nudged($p, factor), &options).expect("the point is regular").value;
+            report.row(&format!("{} with 4 derivatives: {:.1} values", $label, ratio(gradient, value)), time(gradient));
         };
     }
     gradient!("e e mu mu", eemm, p, ["m_h", "m_z", "width_z", "g_f"]);
@@ -124,9 +130,10 @@ fn chains(report: &Report, p: sm::Params) {
     gradient!("six bodies", six, massless, ["m_h", "m_t", "width_t", "m_w"]);
 
     let points: Vec<_> = (0..20_000).map(|i| at(p, 100.0 + f64::from(i) * 0.005)).collect();
-    let single = time(|_| points.iter().filter(|p| eemm.width_with(p, &options).is_ok()).count() as f64);
-    let batch = time(|_| eemm.widths(&points, &options).len() as f64);
-    report.row(&format!("a point of a batch: {:.2} times as fast", single / batch), batch / points.len() as f64);
+    let single = |_| points.iter().filter(|p| eemm.width_with(p, &options).is_ok()).count() as f64;
+    let batch = |_| eemm.widths(&points, &options).len() as f64;
+    let label = format!("a point of a batch: {:.2} times as fast", ratio(single, batch));
+    report.row(&label, time(batch) / points.len() as f64);
 }
 
 fn all_diagrams(report: &Report, p: sm::Params) {
