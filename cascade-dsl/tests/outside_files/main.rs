@@ -51,7 +51,7 @@ fn python(model: &str, arguments: &[&str]) -> Value {
 fn mssm_reference() {
     let (model, file) = (
         load("ufo_mssm"),
-        serde_json::from_str::<Value>(include_str!("../../../../tests/reference/mssm.json")).unwrap(),
+        serde_json::from_str::<Value>(include_str!("../../../tests/reference/mssm.json")).unwrap(),
     );
     for case in file["cases"].as_array().unwrap() {
         let changes: Vec<_> = case["set"]

@@ -62,7 +62,7 @@ fn cards() {
 #[test]
 fn ufo_models() {
     let (original, copy) =
-        (Path::new("../../tests/models/gauge_ufo"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("mutated_ufo"));
+        (Path::new("../tests/models/gauge_ufo"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("mutated_ufo"));
     let (files, mut random) = (Files::read(original, None).unwrap().paths(), fastrand::Rng::with_seed(4));
     std::fs::create_dir_all(&copy).unwrap();
     let load = |change: &mut dyn FnMut(usize, String) -> String| {
