@@ -98,8 +98,9 @@ pub mod __private {
 
         pub use cascade_runtime::kernel::*;
         pub use cascade_runtime::number::{Arithmetic, Engine, Scalar};
-        pub use cascade_runtime::parameters::{Input, Storage, deserialize, serialize};
+        pub use cascade_runtime::parameters::{deserialize, serialize};
         pub use cascade_runtime::plan::*;
         pub use cascade_runtime::serde;
+        pub use cascade_runtime::storage::{Input, Storage};
     }
 }

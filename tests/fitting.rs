@@ -24,7 +24,7 @@ fn gradients_agree_with_differences() {
     assert!(top.gradient(&sm::Params::default(), &["m_top"]).is_err());
 }
 
-/// Equal lines share a table and half of their triangle. Channels are computed without that.
+/// Equal lines share an interpolant and half of their triangle. Channels are computed without that.
 #[test]
 fn lines_that_are_equal_at_one_point_keep_their_own_derivatives() {
     let deep = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use cascade_dsl::model::{Files, STANDARD_MODEL};
 use cascade_dsl::{Compilation, Model, Point, Process};
-use cascade_runtime::parameters::UNSET;
+use cascade_runtime::storage::UNSET;
 use cascade_runtime::{Options, Parameters, card};
 
 use crate::output::{Underlined, warn};

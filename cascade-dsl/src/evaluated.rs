@@ -5,8 +5,8 @@ use std::sync::Arc;
 use cascade_runtime::Decay;
 use cascade_runtime::kernel::{Call, Compiled, Evaluator};
 use cascade_runtime::number::{Engine, Scalar};
-use cascade_runtime::parameters::{Input, Storage};
 use cascade_runtime::plan::Plan;
+use cascade_runtime::storage::{Input, Storage};
 
 use crate::{Compilation, Model};
 

@@ -7,10 +7,12 @@ mod diagnostic;
 mod diagrams;
 pub mod emit;
 mod evaluated;
+mod expression;
 mod helicity;
 mod kernel;
 pub mod limits;
 pub mod model;
+mod parameters;
 mod syntax;
 pub mod table;
 mod traces;
@@ -27,7 +29,7 @@ pub use model::Model;
 pub fn compile(text: &str, model: &Model) -> Result<Compilation, Diagnostic> {
     let process = syntax::process::process(text)?;
     let pattern = diagrams::Pattern::new(&process, model)?;
-    let parameters = kernel::Parameters::new(model, &process.fixed)?;
+    let parameters = parameters::Parameters::new(model, &process.fixed)?;
     let forest = diagrams::Forest::new(&pattern, model)?;
     kernel::assemble(forest, parameters)
 }

@@ -2,7 +2,7 @@
 
 use crate::kernel::Compiled;
 use crate::observables::{self, Breakdown, Channel};
-use crate::parameters::Storage;
+use crate::storage::Storage;
 use crate::{Error, Gradient, Options, Width};
 
 /// A compiled process: what `cascade!` gives.

@@ -108,6 +108,19 @@ impl Error {
     }
 }
 
+impl Width {
+    /// The width, if it is finite and meets the tolerance.
+    pub(crate) fn checked(self, tolerance: f64) -> Result<Self, Error> {
+        if !(self.value.is_finite() && self.error.is_finite()) {
+            Err(Error::Singular { zeros: Vec::new() })
+        } else if self.error <= tolerance * self.value.abs() {
+            Ok(self)
+        } else {
+            Err(Error::NotConverged { best: self, tolerance })
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let remedy = |parameter: &Option<String>| match parameter {

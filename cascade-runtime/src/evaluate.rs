@@ -2,13 +2,14 @@
 
 use smallvec::SmallVec;
 
-use crate::chain::{self, Estimate, Job};
+use crate::chain;
+use crate::job::{Estimate, Job};
 use crate::kernel::Compiled;
 #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
 use crate::number::Avx2;
 use crate::number::{Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
-use crate::parameters::{Storage, find, is_unset};
 use crate::plan::Plan;
+use crate::storage::{Storage, find, is_unset};
 use crate::{Error, Gradient, Options, Width};
 
 /// Runs `work` on `count` zeros, which are on the stack for all but very large processes.

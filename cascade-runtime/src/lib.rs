@@ -9,6 +9,7 @@ mod chain;
 mod decay;
 mod error;
 mod evaluate;
+mod job;
 #[doc(hidden)]
 pub mod kernel;
 #[doc(hidden)]
@@ -21,6 +22,8 @@ pub mod parameters;
 pub mod plan;
 mod quadrature;
 mod step;
+#[doc(hidden)]
+pub mod storage;
 #[doc(hidden)]
 pub mod text;
 mod width;

@@ -5,8 +5,6 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
-use crate::Error;
-
 /// A width in GeV, with its numerical error.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -29,16 +27,6 @@ impl Width {
     /// With the rounding error included.
     pub(crate) fn rounded(self) -> Self {
         Width { value: self.value, error: self.error + ROUNDING * self.value.abs() }
-    }
-
-    pub(crate) fn checked(self, tolerance: f64) -> Result<Self, Error> {
-        if !(self.value.is_finite() && self.error.is_finite()) {
-            Err(Error::Singular { zeros: Vec::new() })
-        } else if self.error <= tolerance * self.value.abs() {
-            Ok(self)
-        } else {
-            Err(Error::NotConverged { best: self, tolerance })
-        }
     }
 }
 

@@ -166,10 +166,10 @@ fn nested_lines() {
 
 cascade! { struct LongLadder: in toy: S -> s X*, X* -> r Y*, Y* -> r X*, X* -> r Y*, Y* -> c d~ }
 
-/// Four integrals are beyond the oracle, so tables are held against much finer ones. A window that cuts nothing stops
+/// Four integrals are beyond the oracle, so interpolants are held against much finer ones. A window that cuts nothing stops
 /// those from sparing any masses.
 #[test]
-fn tables() {
+fn interpolants() {
     audit(LongLadder, 100, |random| {
         let params = ladder_point(random).0;
         (

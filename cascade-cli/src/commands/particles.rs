@@ -1,7 +1,7 @@
 //! `cascade particles`.
 
 use anyhow::Result;
-use cascade_runtime::parameters::{Storage, is_unset};
+use cascade_runtime::storage::{Storage, is_unset};
 use serde_json::json;
 
 use crate::output::print;

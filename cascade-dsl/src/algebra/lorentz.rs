@@ -5,9 +5,8 @@
 //! takes u for an incoming fermion and v for an outgoing one.
 
 use super::contraction::{Entries, Tensor, collect};
-use super::{Exact, Factor, Monomial, Structure, Symbol, parity, permutations};
+use super::{Exact, Factor, Monomial, Spin, Structure, Symbol, parity, permutations};
 use crate::limits;
-use crate::model::Spin;
 
 /// A place in a vertex's tensor: the component of each leg, and the momentum components (leg, μ) that multiply it. All
 /// vector indices are ready to be contracted with contravariant components.

@@ -5,11 +5,13 @@ mod contraction;
 pub(crate) mod lorentz;
 mod number;
 mod polynomial;
+mod spin;
 mod structure;
 
 pub(crate) use contraction::Ring;
 pub(crate) use number::Exact;
 pub(crate) use polynomial::{Polynomial, Powers};
+pub use spin::Spin;
 pub(crate) use structure::{Factor, Monomial, Structure, Symbol};
 
 /// The sign of the permutation that sorts `items`.

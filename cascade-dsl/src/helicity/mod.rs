@@ -13,8 +13,9 @@ use cascade_runtime::kernel::column;
 use crate::algebra::colour::{self, Colour};
 use crate::algebra::parity;
 use crate::diagrams::Subtree;
-use crate::kernel::{Complex, Graph, Parameters, Value};
+use crate::expression::{Complex, Graph, Value};
 use crate::model::{ParticleId, Spin};
+use crate::parameters::Parameters;
 use crate::traces::{Rule, Tracer};
 use waves::{Momentum, Wave};
 

@@ -3,7 +3,7 @@
 use cascade_runtime::kernel::Function;
 
 use crate::algebra::lorentz::{charge_conjugation, gamma, metric};
-use crate::kernel::{Complex, Graph, Value};
+use crate::expression::{Complex, Graph, Value};
 use crate::model::Spin;
 
 /// Contravariant components.

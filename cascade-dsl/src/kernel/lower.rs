@@ -2,8 +2,8 @@
 
 use cascade_runtime::kernel::{Instruction, Op, Program};
 
-use super::graph::{Graph, Node, NodeId, QuickMap, Stage};
-use super::{Kernel, Names, Unrolled, Value};
+use super::{Kernel, Unrolled};
+use crate::expression::{Graph, Names, Node, NodeId, QuickMap, Stage, Value};
 
 /// A list in which equal items share a place.
 #[derive(Default)]

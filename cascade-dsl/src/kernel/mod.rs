@@ -1,23 +1,13 @@
 //! The kernel program: a plan for the runtime, and straight-line code for the constants and for each vertex.
 
 mod assemble;
-mod complex;
-pub(crate) mod formula;
-mod graph;
 mod lower;
-mod parameters;
 mod sections;
 
 use cascade_runtime::kernel::Program;
 use cascade_runtime::plan::Plan;
 
 pub(crate) use assemble::assemble;
-pub(crate) use complex::Complex;
-pub(crate) use graph::{Graph, Value};
-pub(crate) use parameters::Parameters;
-
-/// What a physicist calls some values of one kernel.
-pub(crate) type Names = Vec<(Value, String)>;
 
 /// One straight-line program. Each register is written once.
 #[derive(Clone, Debug)]

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use cascade_runtime::plan::Section;
 
-use super::graph::{Graph, Node, NodeId, QuickMap, Stage};
 use super::lower::{Places, Sources, lower, uses};
-use super::{Kernel, Names, Unrolled, Value};
+use super::{Kernel, Unrolled};
+use crate::expression::{Graph, Names, Node, NodeId, QuickMap, Stage, Value};
 
 /// The operations, in all steps of a process, up to which kernels are [`Unrolled::Always`] and [`Unrolled::ForSpeed`].
 /// The Rust compiler takes about a second for each thousand, and several times that with derivatives.

@@ -9,6 +9,7 @@ use std::collections::HashMap;
 
 pub use files::Files;
 
+pub use crate::algebra::Spin;
 use crate::algebra::Structure;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Expr, spelled};
@@ -18,28 +19,6 @@ pub const STANDARD_MODEL: &str = include_str!("sm.cascade");
 
 /// The place of a particle in [`Model::particles`].
 pub type ParticleId = usize;
-
-/// The spins that the algebra knows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Spin {
-    /// Spin 0.
-    Scalar,
-    /// Spin 1/2.
-    Fermion,
-    /// Spin 1.
-    Vector,
-}
-
-impl Spin {
-    /// The keyword of the model language.
-    pub fn name(self) -> &'static str {
-        match self {
-            Spin::Scalar => "scalar",
-            Spin::Fermion => "fermion",
-            Spin::Vector => "vector",
-        }
-    }
-}
 
 /// A parameter that users set.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 use super::{Derived, Feynman, Input, Model, Parameter, Particle, ParticleId, Spin, Vertex, rule};
 use crate::diagnostic::{Result, Span, list, suggest};
-use crate::kernel::formula;
+use crate::expression::formula;
 use crate::limits;
 use crate::syntax::model::{Statement, model};
 use crate::syntax::{Expr, ExprKind, Name};

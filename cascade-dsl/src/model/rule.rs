@@ -211,7 +211,7 @@ impl Expander<'_> {
             return Ok(products);
         }
         let Some(&(_, count, space, symbol)) = TENSORS.iter().find(|tensor| tensor.0 == name) else {
-            crate::kernel::formula::check_call(name, arguments.len(), tensor_names())
+            crate::expression::formula::check_call(name, arguments.len(), tensor_names())
                 .map_err(|message| whole.span.error(message))?;
             return Err(whole.span.error(format!("`{name}` takes numbers; move the tensors out of it")));
         };

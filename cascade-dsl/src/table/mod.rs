@@ -6,7 +6,7 @@ mod many_body;
 mod pairs;
 mod scene;
 
-use cascade_runtime::parameters::{Storage, is_unset};
+use cascade_runtime::storage::{Storage, is_unset};
 use cascade_runtime::{Options, Width};
 
 use crate::model::ParticleId;

@@ -3,12 +3,13 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cascade_runtime::parameters::{Storage, is_unset};
+use cascade_runtime::storage::{Storage, is_unset};
 use cascade_runtime::{Decay, Error, Width};
 
 use crate::diagrams::Forest;
-use crate::kernel::{Parameters, assemble};
+use crate::kernel::assemble;
 use crate::model::{ParticleId, Spin};
+use crate::parameters::Parameters;
 use crate::{Model, Point, Process};
 
 pub(super) struct Scene<'a> {
@@ -64,8 +65,9 @@ impl<'a> Scene<'a> {
 
     pub fn poles(model: &Model, values: &[f64]) -> Vec<(f64, f64)> {
         let mut parameters = Parameters::at(model, values);
-        let size =
-            |value: Option<crate::kernel::Value>| value.and_then(|value| value.as_number()).map_or(f64::NAN, f64::abs);
+        let size = |value: Option<crate::expression::Value>| {
+            value.and_then(|value| value.as_number()).map_or(f64::NAN, f64::abs)
+        };
         (0..model.particles.len())
             .map(|particle| {
                 (size(parameters.mass(particle).ok()), size(parameters.width(particle).ok().map(|width| width.0)))

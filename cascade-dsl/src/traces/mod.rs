@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 pub(crate) use rule::Rule;
 
-use crate::kernel::Value;
+use crate::expression::Value;
 use crate::model::{ParticleId, Spin};
 
 /// A form factor of a line.

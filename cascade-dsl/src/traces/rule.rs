@@ -8,8 +8,9 @@ use super::{Basis, Tracer};
 use crate::algebra::colour::{self, Colour};
 use crate::algebra::lorentz::{self, Components};
 use crate::algebra::{Exact, Structure};
-use crate::kernel::{Complex, Graph, Parameters, Value};
+use crate::expression::{Complex, Graph, Value};
 use crate::model::{ParticleId, Spin};
+use crate::parameters::Parameters;
 
 pub(crate) struct Part {
     pub colour: usize,

@@ -11,7 +11,7 @@ use super::amplitudes::{Amplitudes, LegShape, Shape, State, spinor_norm};
 use super::factors::{FIRST, Kinematics, Masses, PARENT, POLE, Product, ROOTS, SECOND, times};
 use super::{Basis, Form, Leg, Rule, Stored, Tracer};
 use crate::algebra::{Exact, Polynomial, colour};
-use crate::kernel::{Complex, Graph, Names, Value};
+use crate::expression::{Complex, Graph, Names, Value};
 use crate::model::Spin;
 
 /// The spin sum of one shape of vertex.

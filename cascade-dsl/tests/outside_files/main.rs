@@ -49,10 +49,8 @@ fn python(model: &str, arguments: &[&str]) -> Value {
 #[test]
 #[ignore = "needs ufo_mssm"]
 fn mssm_reference() {
-    let (model, file) = (
-        load("ufo_mssm"),
-        serde_json::from_str::<Value>(include_str!("../../../tests/reference/mssm.json")).unwrap(),
-    );
+    let (model, file) =
+        (load("ufo_mssm"), serde_json::from_str::<Value>(include_str!("../../../tests/reference/mssm.json")).unwrap());
     for case in file["cases"].as_array().unwrap() {
         let changes: Vec<_> = case["set"]
             .as_object()

@@ -17,7 +17,7 @@ use reader::slha_part;
 pub(crate) use writer::{save, write};
 
 use crate::Error;
-use crate::parameters::{Storage, is_unset};
+use crate::storage::{Storage, is_unset};
 use reader::{Card, Place};
 
 /// The bytes of a card, or of the banner at the head of an event file.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use crate::Error;
-use crate::parameters::UNSET;
+use crate::storage::UNSET;
 
 /// A block's name in capitals, and an entry's indices. Widths count as the block `DECAY`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

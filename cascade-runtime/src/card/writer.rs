@@ -5,7 +5,7 @@ use std::path::Path;
 use super::conversions::{ANGLES, to_wolfenstein};
 use super::reader::Place;
 use crate::Error;
-use crate::parameters::{Storage, is_unset};
+use crate::storage::{Storage, is_unset};
 
 pub(crate) fn write(params: &(impl Storage + ?Sized)) -> Result<String, Error> {
     let mut entries: Vec<(Place, f64, &str)> = Vec::new();

@@ -141,8 +141,8 @@ impl<E: Engine> Solver<'_, E> {
         }
         if state.leaf {
             self.leaf_form_factors(line, panel.anchor, engine.literal(0.0), columns, panel.vectors);
-        } else if let Some(table) = state.table {
-            self.tables[table].look_up(engine, panel, columns);
+        } else if let Some(interpolant) = state.interpolant {
+            self.interpolants[interpolant].look_up(engine, panel, columns);
         } else {
             self.nested_form_factors(line, panel, columns);
         }

@@ -1,51 +1,24 @@
 //! The width of a tree of decays.
 //!
 //! [`survey`] finds what is open and where it is singular. The lines are then worked through from the leaves up: an
-//! on-shell one becomes a branching ratio, a deep off-shell one a [`table`], and the parent the result.
+//! on-shell one becomes a branching ratio, a deep off-shell one a [`interpolant`], and the parent the result.
 
 mod integrands;
+mod interpolant;
 mod outer;
 mod singularities;
 mod steps;
 mod survey;
-mod table;
-
-use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
 use crate::Error;
-use crate::kernel::{Call, Column};
+use crate::job::{Estimate, Job};
 use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::options::DEFAULT_TOLERANCE;
-use crate::plan::{BranchKind, Limit, Plan, Run};
+use crate::plan::{BranchKind, Limit, Run};
 use crate::quadrature::{Feature, Goal, LOOSEST};
-use table::Table;
-
-/// A process at one parameter point.
-pub(crate) struct Job<'a, E: Engine> {
-    pub engine: E,
-    pub plan: &'a Plan,
-    pub constants: &'a [E::Scalar],
-    pub kernels: &'a dyn Fn(usize, &mut Call<'_, E>),
-    pub scratch: RefCell<Vec<E::Lanes>>,
-}
-
-impl<E: Engine> Job<'_, E> {
-    /// Runs a kernel on the first `vectors` of each column.
-    #[inline(always)]
-    pub fn call(&self, kernel: usize, fixed: &[E::Lanes], columns: &mut [Column<E>], vectors: usize) {
-        let Job { engine, constants, ref scratch, .. } = *self;
-        (self.kernels)(kernel, &mut Call { engine, constants, fixed, columns, vectors, scratch });
-    }
-}
-
-/// A number and its absolute error.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Estimate<T> {
-    pub value: T,
-    pub error: f64,
-}
+use interpolant::Interpolant;
 
 /// What is known of a line at this parameter point.
 #[derive(Clone, Copy)]
@@ -56,13 +29,13 @@ struct LineState<T> {
     top: Option<Position<T>>,
     /// The approximations in it and below it, which share the tolerance.
     stages: u32,
-    /// Whether it is needed at so many masses that a table pays.
-    busy: bool,
+    /// Whether it is needed at so many masses that an interpolant pays.
+    needed_often: bool,
     /// Whether all its channels have on-shell daughters only.
     leaf: bool,
     /// Whether none of those decays either.
     last: bool,
-    table: Option<usize>,
+    interpolant: Option<usize>,
     features: Run,
     /// For an on-shell line, its branching ratio; for a squared diagram, its width.
     ratio: T,
@@ -77,10 +50,10 @@ impl<T: Scalar> LineState<T> {
             floor: None,
             top: None,
             stages: 0,
-            busy: false,
+            needed_often: false,
             leaf: true,
             last: true,
-            table: None,
+            interpolant: None,
             features,
             ratio,
             error: 0.0,
@@ -103,12 +76,12 @@ pub(crate) struct Solver<'a, E: Engine> {
     lines: &'a mut [LineState<E::Scalar>],
     branches: &'a mut [BranchState<E::Scalar>],
     features: &'a mut SmallVec<[Feature<E::Scalar>; 48]>,
-    tables: Vec<Table<E::Scalar>>,
+    interpolants: Vec<Interpolant<E::Scalar>>,
     /// The relative error allowed to each stage.
     share: f64,
     /// The relative error allowed to the result.
     tolerance: f64,
-    /// Whether tables may spare the masses that seem unimportant.
+    /// Whether interpolants may spare the masses that seem unimportant.
     guessing: bool,
 }
 
@@ -124,7 +97,7 @@ const FINEST_SHARE: f64 = 2e-14;
 /// The width, with an error above the tolerance if that could not be reached.
 pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
     let (mut aim, plan) = (tolerance.min(LOOSEST), job.plan);
-    // A table's guess at where it matters knows nothing of windows.
+    // An interpolant's guess at where it matters knows nothing of windows.
     let mut guessing = plan.lines.iter().all(|line| line.limit == Limit::Free);
     let mut width = attempt(job, aim, tolerance, &mut guessing)?;
     let room = |width: &Estimate<E::Scalar>| 0.95 * tolerance * width.value.value().abs();
@@ -148,7 +121,7 @@ pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estim
     Ok(Estimate { error: width.error.max((MARGIN * width.error).min(room(&width))), ..width })
 }
 
-/// Clears `guessing` if there was no table to guess for.
+/// Clears `guessing` if there was no interpolant to guess for.
 fn attempt<E: Engine>(
     job: &Job<'_, E>,
     aim: f64,
@@ -168,7 +141,7 @@ fn attempt<E: Engine>(
         lines: &mut lines,
         branches: &mut branches,
         features: &mut features,
-        tables: Vec::new(),
+        interpolants: Vec::new(),
         share: 0.0,
         tolerance,
         guessing: *guessing,
@@ -177,8 +150,8 @@ fn attempt<E: Engine>(
     // Beside a lattice the other integrals are free.
     let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
     solver.share = (portion * aim / f64::from(solver.stages())).max(FINEST_SHARE);
-    let width = solver.climb();
-    *guessing &= !solver.tables.is_empty();
+    let width = solver.work_upwards();
+    *guessing &= !solver.interpolants.is_empty();
     width
 }
 
@@ -207,7 +180,7 @@ impl<E: Engine> Solver<'_, E> {
         })
     }
 
-    fn climb(&mut self) -> Result<Estimate<E::Scalar>, Error> {
+    fn work_upwards(&mut self) -> Result<Estimate<E::Scalar>, Error> {
         let plan = self.job.plan;
         let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
         for (index, line) in plan.lines.iter().enumerate() {
@@ -221,13 +194,13 @@ impl<E: Engine> Solver<'_, E> {
                 self.weigh_branches(index);
             }
             if line.off_shell {
-                if self.lines[index].busy && !self.lines[index].leaf {
+                if self.lines[index].needed_often && !self.lines[index].leaf {
                     let original = &self.lines[self.original(index)];
-                    let shared = original.table.filter(|_| original.top.is_some_and(|own| own.above(top) == 0.0));
-                    self.lines[index].table = Some(shared.unwrap_or_else(|| {
-                        let table = Table::build(self, index, top);
-                        self.tables.push(table);
-                        self.tables.len() - 1
+                    let shared = original.interpolant.filter(|_| original.top.is_some_and(|own| own.above(top) == 0.0));
+                    self.lines[index].interpolant = Some(shared.unwrap_or_else(|| {
+                        let interpolant = Interpolant::build(self, index, top);
+                        self.interpolants.push(interpolant);
+                        self.interpolants.len() - 1
                     }));
                 }
                 if !self.lines[index].leaf {

@@ -1,7 +1,8 @@
 //! A step of three or four daughters inside a chain: its squared diagrams are lines like any other.
 
-use super::{Estimate, Solver};
+use super::Solver;
 use crate::error::{Divergence, Error};
+use crate::job::Estimate;
 use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::plan::{Branch, Diagram, Step};
 use crate::step::{self, Live};

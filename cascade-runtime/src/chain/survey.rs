@@ -115,7 +115,7 @@ impl<E: Engine> Solver<'_, E> {
             let double = self.off_shell(&daughters[0]).is_some();
             let state = &mut self.lines[index];
             state.top = Some(state.top.map_or(top, |highest| highest.max(top)));
-            state.busy |= nested || double;
+            state.needed_often |= nested || double;
         }
         let vertex = match &branch.kind {
             BranchKind::Vertex(vertex) => vertex,

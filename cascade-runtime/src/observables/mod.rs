@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::kernel::Compiled;
 use crate::options::Window;
-use crate::parameters::Storage;
 use crate::plan::{Limit, Plan};
+use crate::storage::Storage;
 use crate::{Error, Gradient, Options, Width, evaluate};
 use tree::Tree;
 
@@ -77,7 +77,7 @@ pub(crate) fn gradient(
     if options.windows.is_empty() {
         return evaluate::gradient(process, process.plan(), params, names, options);
     }
-    names.iter().try_for_each(|name| crate::parameters::find(params.inputs(), name).map(drop))?;
+    names.iter().try_for_each(|name| crate::storage::find(params.inputs(), name).map(drop))?;
     let mut total = Gradient::zero(names.len());
     for tree in windowed(process.plan(), options)?.into_iter().flatten() {
         total.add(&evaluate::gradient(process, &tree.to_plan(process.plan()), params, names, options)?);

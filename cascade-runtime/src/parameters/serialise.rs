@@ -6,7 +6,7 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserializer, Serializer};
 
-use super::{Storage, UNSET, find, is_unset};
+use crate::storage::{Storage, UNSET, find, is_unset};
 
 /// Writes the map.
 pub fn serialize<S: Serializer>(parameters: &impl Storage, serializer: S) -> Result<S::Ok, S::Error> {

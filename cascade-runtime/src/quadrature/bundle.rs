@@ -3,7 +3,8 @@
 //! Most inner integrals are a single panel with one peak and a square-root upper end, and choosing that panel costs more
 //! than its nodes do. Across lanes that work is shared, and no sum runs across a register.
 
-use super::estimate::{self, LightMass};
+use super::estimate;
+use super::light_mass::LightMass;
 use super::panel::{LONG, vectors_for};
 use super::rule::{Gauss, Mapped, Stretch};
 use super::{digits_for, rough_log2};
@@ -88,12 +89,12 @@ impl<E: Engine> Pass<'_, E> {
         let Bundle { engine, centre, squared_width, far, .. } = *self.bundle;
         let [a, b, c, d] = self.rules;
         macro_rules! lanes {
-            ($table:ident) => {
+            ($field:ident) => {
                 engine.simd().load([
-                    a.$table[row][place],
-                    b.$table[row][place],
-                    c.$table[row][place],
-                    d.$table[row][place],
+                    a.$field[row][place],
+                    b.$field[row][place],
+                    c.$field[row][place],
+                    d.$field[row][place],
                 ])
             };
         }

@@ -6,6 +6,7 @@ mod bundle;
 mod estimate;
 mod function;
 mod layout;
+mod light_mass;
 mod narrow;
 mod panel;
 pub(crate) mod rule;

@@ -1,6 +1,6 @@
 //! One piece of an integral: a change of variable and a Gauss rule.
 
-use super::estimate::{LightMass, RESOLVED};
+use super::light_mass::{LightMass, RESOLVED};
 use super::rough_log2;
 use super::rule::{Mapped, NEEDLE, Stretch};
 use crate::kernel::VECTORS;

@@ -1,7 +1,7 @@
 //! Gauss-Legendre rules, and their images under sinh maps.
 //!
 //! A sinh map crowds the nodes around a singularity. Its strength is rounded to one of a few dozen levels, so the mapped
-//! rules are tabulated once and no node costs a transcendental function.
+//! rules are computed once and no node costs a transcendental function.
 
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::OnceLock;
@@ -116,10 +116,10 @@ impl Mapped {
     pub fn with(vectors: usize, stretch: Stretch) -> &'static Mapped {
         static RULES: [[OnceLock<Mapped>; Stretch::LEVELS]; VECTORS] =
             [const { [const { OnceLock::new() }; Stretch::LEVELS] }; VECTORS];
-        RULES[vectors - 1][stretch.0 as usize].get_or_init(|| Mapped::tabulate(vectors * LANES, stretch.get()))
+        RULES[vectors - 1][stretch.0 as usize].get_or_init(|| Mapped::compute(vectors * LANES, stretch.get()))
     }
 
-    fn tabulate(n: usize, h: f64) -> Mapped {
+    fn compute(n: usize, h: f64) -> Mapped {
         let (gauss, mut rule) = (Gauss::with(n), Mapped::default());
         let ramp = |x: f64| match h {
             0.0 => (0.5 * x, 0.5),

@@ -7,7 +7,7 @@ use super::amplitudes::Sum;
 use super::kinematics::{Momentum, two_body};
 use super::legendre::integrals_over_line;
 use super::{Interference, Live};
-use crate::chain::Estimate;
+use crate::job::Estimate;
 use crate::kernel::{Column, VECTORS};
 use crate::number::{Arithmetic, Complex, Engine, Position, Scalar, complex_sqrt};
 use crate::plan::Components;

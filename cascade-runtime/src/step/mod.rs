@@ -9,7 +9,7 @@ mod four_bodies;
 mod kinematics;
 mod legendre;
 
-use crate::chain::{Estimate, Job};
+use crate::job::{Estimate, Job};
 use crate::kernel::{VECTORS, column};
 use crate::number::{Engine, Position, Scalar};
 use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Section, Step};

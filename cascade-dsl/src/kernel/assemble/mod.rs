@@ -9,12 +9,13 @@ use std::collections::{BTreeSet, HashMap};
 use cascade_runtime::kernel::column;
 use cascade_runtime::plan::{Branch, BranchKind, Components, Daughter, Limit, Line, Plan, Run, Used, Vertex};
 
-use super::graph::{Node, NodeId};
 use super::lower::{Places, Sources, lower, uses};
-use super::{Compilation, Kernel, Names, Parameters, Value, sections};
+use super::{Compilation, Kernel, sections};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
+use crate::expression::{Names, Node, NodeId, Value};
 use crate::model::{ParticleId, Spin};
+use crate::parameters::Parameters;
 use crate::traces::{Basis, Form, Leg, Rule, Stored, Tracer};
 use twins::{Firsts, Known, Template};
 

@@ -6,8 +6,9 @@ use cascade_runtime::plan::{Amplitude, Branch, BranchKind, Diagram, Propagator, 
 use super::Assembler;
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Subtree, diagrams};
+use crate::expression::Value;
 use crate::helicity::Helicity;
-use crate::kernel::{Value, sections};
+use crate::kernel::sections;
 use crate::limits;
 use crate::model::{ParticleId, Spin};
 use crate::traces::Basis;

@@ -10,7 +10,7 @@ use cascade_runtime::plan::{Line, Run};
 use super::Assembler;
 use crate::diagnostic::Result;
 use crate::diagrams::ClassId;
-use crate::kernel::Value;
+use crate::expression::Value;
 use crate::traces::{Form, Leg, Stored};
 
 /// A channel of two final particles, with unknowns in the place of their masses.

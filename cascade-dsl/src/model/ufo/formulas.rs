@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::python::{self, Py};
-use crate::kernel::formula::check_call;
+use crate::expression::formula::check_call;
 use crate::limits;
 use crate::syntax::{Expr, ExprKind};
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::python::{self, Py};
-use crate::kernel::formula;
+use crate::expression::formula;
 
 pub(super) struct Object {
     pub variable: String,

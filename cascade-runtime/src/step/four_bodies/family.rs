@@ -6,7 +6,7 @@
 //! smaller than each, in one family.
 
 use super::grouping::{Grouping, pairing};
-use crate::chain::Estimate;
+use crate::job::Estimate;
 use crate::number::{Engine, Position, Scalar};
 use crate::step::Interference;
 

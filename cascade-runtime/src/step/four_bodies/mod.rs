@@ -15,7 +15,7 @@ mod share;
 mod stretch;
 
 use super::Interference;
-use crate::chain::Estimate;
+use crate::job::Estimate;
 use crate::number::{Engine, Scalar};
 use family::Family;
 use grouping::Grouping;

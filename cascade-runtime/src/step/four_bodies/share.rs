@@ -4,7 +4,7 @@ use super::channel::Channel;
 use super::grouping::{Group, Grouping};
 use super::integrand::Integrand;
 use super::lattice::{LAST_LEVEL, Lattice, SHIFTS};
-use crate::chain::Estimate;
+use crate::job::Estimate;
 use crate::kernel::VECTORS;
 use crate::number::{Engine, LANES, Scalar};
 use crate::step::Interference;

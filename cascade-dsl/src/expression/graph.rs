@@ -43,7 +43,7 @@ impl Value {
 
 /// Numbers are held as their bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Node {
+pub(crate) enum Node {
     One,
     Input(u32),
     Fixed(u32),
@@ -110,9 +110,9 @@ pub(crate) type QuickMap<K, V> = HashMap<K, V, BuildHasherDefault<QuickHasher>>;
 
 /// Nodes come after their operands.
 pub(crate) struct Graph {
-    pub(super) nodes: Vec<(Node, Stage)>,
+    pub(crate) nodes: Vec<(Node, Stage)>,
     known: QuickMap<Node, NodeId>,
-    pub(super) names: QuickMap<NodeId, String>,
+    pub(crate) names: QuickMap<NodeId, String>,
 }
 
 impl Default for Graph {

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Complex, Graph, Value, formula};
 use crate::diagnostic::{Result, list, suggest};
+use crate::expression::{Complex, Graph, Value, formula};
 use crate::model::{Model, Parameter, ParticleId};
 use crate::syntax::{Expr, ExprKind, Name};
 
@@ -12,7 +12,7 @@ pub(crate) struct Parameters<'a> {
     pub graph: Graph,
     /// The values of the inputs that were met, and of those that `where` fixes.
     inputs: HashMap<usize, Value>,
-    pub(super) derived: BTreeMap<usize, Complex>,
+    pub derived: BTreeMap<usize, Complex>,
 }
 
 impl<'a> Parameters<'a> {

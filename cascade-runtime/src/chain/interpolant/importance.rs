@@ -1,4 +1,4 @@
-//! Guesses how much of the width passes through each part of a table.
+//! Guesses how much of the width passes through each part of an interpolant.
 //!
 //! The line's propagator and rough form factors are known. The rest of the decay is not: it is taken to fall like a power
 //! towards a *station*, a mass above which the line cannot be made, or only with another resonance off its shell. A part
@@ -93,7 +93,7 @@ pub(super) fn tolerances<E: Engine>(
         }
     }
 
-    // The errors, times their importances, add up to the table's share.
+    // The errors, times their importances, add up to the interpolant's share.
     let root = |importance: f64| importance.sqrt().sqrt();
     let budget = solver.share / importance.iter().copied().map(root).sum::<f64>().max(1.0);
     let tolerance = |importance: f64| (budget / root(importance).powi(3)).max(solver.share);

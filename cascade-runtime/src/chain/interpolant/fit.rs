@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::spans::Span;
-use super::{BINS, ORDER, Piece, Polynomial, Table};
+use super::{BINS, Interpolant, ORDER, Piece, Polynomial};
 use crate::chain::Solver;
 use crate::chain::integrands::{Workspace, workspace};
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar};
@@ -14,14 +14,14 @@ use crate::quadrature::{Goal, LOOSEST, NEGLIGIBLE, UNDERFLOW};
 pub(super) const ROUGH: f64 = LOOSEST;
 /// The logarithm that stands for zero.
 const NOTHING: f64 = -1e4;
-/// Where a table stops refining: far more than any smooth function needs, and well under a megabyte.
+/// Where an interpolant stops refining: far more than any smooth function needs, and well under a megabyte.
 const MAX_PIECES: usize = 200;
 /// The share of a piece's tolerance that goes to the integrals at its nodes.
 const NODE_SHARE: f64 = 0.3;
 /// The relative error put on a straight line between the ends of a span, which is all that a negligible one gets.
 const UNCHECKED: f64 = 100.0;
 
-/// The tabulated numbers at one mass: the logarithms of the positive form factors, and the signed ones over the geometric
+/// The interpolated numbers at one mass: the logarithms of the positive form factors, and the signed ones over the geometric
 /// mean of those.
 #[derive(Clone, Copy)]
 pub(super) struct Sample<T> {
@@ -84,8 +84,8 @@ static LEJA: LazyLock<Leja> = LazyLock::new(|| {
     leja
 });
 
-/// Polynomials through the first few of Leja's nodes.
-struct Interpolant<T> {
+/// Polynomials through the first few of Leja's nodes, in Newton's form.
+struct Polynomials<T> {
     nodes: usize,
     /// For each component, how far each sample lies from the polynomial through those before it.
     surpluses: [[T; ORDER]; MAX_COMPONENTS],
@@ -94,7 +94,7 @@ struct Interpolant<T> {
     errors: [f64; ORDER],
 }
 
-impl<T: Scalar> Interpolant<T> {
+impl<T: Scalar> Polynomials<T> {
     fn add(&mut self, sample: &Sample<T>, components: usize) {
         let node = self.nodes;
         for (surpluses, entry) in self.surpluses.iter_mut().zip(sample.entries).take(components) {
@@ -139,7 +139,7 @@ impl<T: Scalar> Interpolant<T> {
     }
 }
 
-impl<T: Scalar> Table<T> {
+impl<T: Scalar> Interpolant<T> {
     /// Adds the pieces of a span, whose equal parts have these tolerances.
     pub(super) fn fit<E: Engine<Scalar = T>>(
         &mut self,
@@ -154,7 +154,7 @@ impl<T: Scalar> Table<T> {
         let ends = span.ends.map(|(u, rough)| {
             (u, if rough.error.min(rough.tolerance) <= aim { rough } else { sampler.at(axis.mass(u), aim) })
         });
-        let mut fit = Interpolant {
+        let mut fit = Polynomials {
             nodes: 0,
             surpluses: [[T::constant(0.0); ORDER]; MAX_COMPONENTS],
             misses: [0.0; ORDER],

@@ -1,4 +1,4 @@
-//! Cuts a table's masses at the singularities, and takes a rough sample at each cut.
+//! Cuts an interpolant's masses at the singularities, and takes a rough sample at each cut.
 
 use super::Axis;
 use super::fit::{ROUGH, Sample, Sampler};

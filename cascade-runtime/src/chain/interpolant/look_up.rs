@@ -1,6 +1,6 @@
-//! Reads a table at a panel's nodes.
+//! Reads an interpolant at a panel's nodes.
 
-use super::{BINS, Piece, Table};
+use super::{BINS, Interpolant, Piece};
 use crate::chain::integrands::Workspace;
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
@@ -32,7 +32,7 @@ macro_rules! lanes {
     }};
 }
 
-impl<T: Scalar> Table<T> {
+impl<T: Scalar> Interpolant<T> {
     /// Writes the form factors, and their relative errors.
     ///
     /// Each stage has a loop of its own. In one long loop the processor could not overlap the vectors.

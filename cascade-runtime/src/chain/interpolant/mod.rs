@@ -1,6 +1,6 @@
 //! A line's form factors as functions of its mass, so that no integral has more than two dimensions.
 //!
-//! Form factors are power laws near a threshold and span many decades. So the table holds their logarithms, as
+//! Form factors are power laws near a threshold and span many decades. So the interpolant holds their logarithms, as
 //! polynomials in the logarithm of the distance from the nearest singularity. The masses are cut into [`spans`], each is
 //! given a tolerance by its [`importance`], and [`fit`] meets that. Importance is only a guess: every value comes with
 //! its error, which the integrals above weigh.
@@ -57,24 +57,24 @@ struct Piece<T> {
     even_doubt: Option<f64>,
 }
 
-pub(super) struct Table<T> {
+pub(super) struct Interpolant<T> {
     components: Components,
     /// In ascending order of mass.
     pieces: Vec<Piece<T>>,
 }
 
-impl<T: Scalar> Table<T> {
-    /// Tabulates `line` from its threshold to `top`.
+impl<T: Scalar> Interpolant<T> {
+    /// Interpolates `line` from its threshold to `top`.
     pub fn build<E: Engine<Scalar = T>>(solver: &Solver<'_, E>, line: usize, top: Position<T>) -> Self {
         let mut sampler = fit::Sampler::new(solver, line);
         let stations = solver.stations(line);
         let spans = spans::cover(&mut sampler, top, &stations);
         let tolerances = importance::tolerances(solver, line, &spans, &stations);
         let components = solver.job.plan.lines[line].components;
-        let mut table = Table { components, pieces: Vec::with_capacity(spans.len()) };
+        let mut interpolant = Interpolant { components, pieces: Vec::with_capacity(spans.len()) };
         for (span, tolerances) in spans.iter().zip(&tolerances) {
-            table.fit(&mut sampler, span, tolerances);
+            interpolant.fit(&mut sampler, span, tolerances);
         }
-        table
+        interpolant
     }
 }
