@@ -20,6 +20,8 @@ extern crate self as cascade;
 #[doc = include_str!("../README.md")]
 struct Readme;
 
+#[cfg(feature = "engine")]
+pub mod engine;
 #[cfg(feature = "tables")]
 pub mod tables;
 

@@ -4,7 +4,7 @@ mod support;
 
 use cascade::prelude::*;
 use cascade::{Divergence, Error, Width};
-use cascade_dsl::{Model, Point, Process};
+use cascade_engine::{Model, Params, Process};
 use support::{assert_close, assert_gradient, sm_with, width};
 
 cascade! { struct TopBottomW: H -> t b~ W- }
@@ -123,11 +123,11 @@ fn five_digits_are_reached_above_threshold() {
 }
 
 /// A process that is too large to be worth compiling to Rust here, and its parameters.
-fn at_run_time(text: &str, settings: &[(&str, f64)]) -> (Process, Point) {
-    let model = Model::parse(cascade_dsl::model::STANDARD_MODEL).unwrap();
-    let mut point = model.point();
+fn at_run_time(text: &str, settings: &[(&str, f64)]) -> (Process, Params) {
+    let model = Model::standard();
+    let mut point = model.params();
     settings.iter().for_each(|(name, value)| point.set(name, *value).unwrap());
-    (cascade_dsl::compile(text, &model).unwrap().into(), point)
+    (model.process(text).unwrap(), point)
 }
 
 fn evaluated(text: &str, settings: &[(&str, f64)], tolerance: f64) -> Result<Width, Error> {

@@ -2,12 +2,9 @@
 
 mod support;
 
-use std::f64::consts::PI;
-use std::path::Path;
-
 use cascade::prelude::*;
-use cascade_dsl::compile;
-use cascade_dsl::model::Files;
+use cascade_engine::Model;
+use std::f64::consts::PI;
 use support::{assert_close, sm_with, width};
 
 model! { mod ufo = "tests/models/gauge_ufo" }
@@ -28,17 +25,17 @@ fn a_ufo_folder() {
 
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
-    let model = Files::read(Path::new("tests/models/gauge_ufo"), None).unwrap().model().unwrap();
+    let model = Model::open("tests/models/gauge_ufo").unwrap();
     for (process, cause) in [
         ("Y -> a a", "spin 2"),
         ("S -> \"~n1\" \"~n1\"", "lorentz.py:5"),
         ("\"~n2\" -> \"~n1\" a a", "custom propagator"),
         ("S -> G0 G0", "unknown particle"),
     ] {
-        let message = compile(process, &model).unwrap_err().message;
+        let message = model.process(process).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
-    assert!(compile("\"~n2\" -> \"~n1\" a a without X", &model).is_ok());
+    assert!(model.process("\"~n2\" -> \"~n1\" a a without X").is_ok());
 }
 
 model! {

@@ -146,13 +146,13 @@ fn all_diagrams(report: &Report, p: sm::Params) {
 
 /// The command's evaluator, beside the macro's code.
 fn evaluator(report: &Report, p: sm::Params) {
-    let model = cascade_dsl::Model::parse(cascade_dsl::model::STANDARD_MODEL).expect("the built-in model is valid");
-    let (options, mut point) = (Options::default().tolerance(1e-6), model.point());
+    let model = cascade_engine::Model::standard();
+    let (options, mut point) = (Options::default().tolerance(1e-6), model.params());
     point.set("m_h", 300.0).expect("the model has this input");
     macro_rules! compare {
         ($({ $($process:tt)* })*) => {$(
             let text = stringify!($($process)*);
-            let process = cascade_dsl::Process::from(cascade_dsl::compile(text, &model).expect("the macro accepts it"));
+            let process = model.process(text).expect("the macro accepts it");
             let evaluated = time(|_| process.width_with(black_box(&point), &options).expect("the point is regular").value);
             let ratio = evaluated / time_width(cascade! { $($process)* }, at(p, 300.0), &options);
             report.row(&format!("evaluator, {text}: {ratio:.1} times"), evaluated);

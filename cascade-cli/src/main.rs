@@ -1,7 +1,6 @@
 //! The `cascade` command. It evaluates the same kernel programs as the macro, on the same runtime.
 
 mod commands;
-mod gauge;
 mod output;
 mod plot;
 mod scan;

@@ -1,13 +1,12 @@
 //! Results go to standard output or to a file; warnings and errors to standard error.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use anyhow::{Context, Result, bail};
-use cascade_dsl::Diagnostic;
-use cascade_runtime::text::write_atomically;
+use cascade::engine::{Error, write_atomically};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -53,21 +52,6 @@ pub fn print(text: impl Display) -> Result<()> {
     Ok(writeln!(std::io::stdout(), "{text}")?)
 }
 
-/// A mistake in process text.
-#[derive(Debug)]
-pub struct Underlined {
-    pub text: String,
-    pub diagnostic: Diagnostic,
-}
-
-impl Display for Underlined {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.diagnostic.fmt(f)
-    }
-}
-
-impl std::error::Error for Underlined {}
-
 fn tell(group: annotate_snippets::Group<'_>) {
     let coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
@@ -81,18 +65,12 @@ pub fn warn(message: impl Display) {
 
 pub fn report(error: &anyhow::Error) {
     let title = Level::ERROR.primary_title(format!("{error:#}"));
-    tell(
-        match error
-            .downcast_ref::<Underlined>()
-            .filter(|own| own.text.get(own.diagnostic.span.start..own.diagnostic.span.end).is_some())
-        {
-            Some(Underlined { text, diagnostic }) => title.element(
-                Snippet::source(text)
-                    .annotation(AnnotationKind::Primary.span(diagnostic.span.start..diagnostic.span.end)),
-            ),
-            None => annotate_snippets::Group::with_title(title),
-        },
-    );
+    tell(match error.downcast_ref() {
+        Some(Error::Process { text, span, .. }) if text.get(span.clone()).is_some() => {
+            title.element(Snippet::source(text).annotation(AnnotationKind::Primary.span(span.clone())))
+        }
+        _ => annotate_snippets::Group::with_title(title),
+    });
 }
 
 /// A cell of text that a spreadsheet will not run as a formula.

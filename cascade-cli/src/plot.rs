@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use cascade_runtime::text::write_atomically;
+use cascade::engine::write_atomically;
 use plotters::prelude::*;
 
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers.

@@ -2,13 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
-use cascade_dsl::model::{Files, STANDARD_MODEL};
-use cascade_dsl::{Compilation, Model, Point, Process};
-use cascade_runtime::storage::UNSET;
-use cascade_runtime::{Options, Parameters, card};
+use anyhow::Result;
+use cascade::engine::{AUTO, Card, Model, Params, Process, TableOptions, parse_number};
+use cascade::{Options, Parameters};
 
-use crate::output::{Underlined, warn};
+use crate::output::warn;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
@@ -31,7 +29,7 @@ pub struct ModelArguments {
 }
 
 pub fn number(text: &str) -> Result<f64, String> {
-    card::number(text.trim()).ok_or_else(|| format!("`{text}` is not a finite number"))
+    parse_number(text).ok_or_else(|| format!("`{text}` is not a finite number"))
 }
 
 fn tolerance(text: &str) -> Result<f64, String> {
@@ -41,16 +39,15 @@ fn tolerance(text: &str) -> Result<f64, String> {
 
 fn setting(text: &str) -> Result<(String, f64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as m_h=125.2")?;
-    Ok((name.trim().to_owned(), if value.trim().eq_ignore_ascii_case("auto") { UNSET } else { number(value)? }))
+    Ok((name.trim().to_owned(), if value.trim().eq_ignore_ascii_case("auto") { AUTO } else { number(value)? }))
 }
 
 pub struct Setup {
     pub model: Model,
-    pub point: Point,
+    pub params: Params,
     pub options: Options,
-    pub table_tolerance: f64,
-    /// The text of the card.
-    pub card: Option<String>,
+    pub table_options: TableOptions,
+    pub card: Option<Card>,
     /// The parameters that `--set` changed.
     pub changed: Vec<String>,
     /// The files that were read.
@@ -59,53 +56,40 @@ pub struct Setup {
 
 impl ModelArguments {
     pub fn load(&self) -> Result<Setup> {
-        let (files, mut inputs) = match self.model.as_deref().filter(|path| path.exists() || *path != Path::new("sm")) {
-            None => (Files::text("sm", STANDARD_MODEL), Vec::new()),
-            Some(path) => {
-                let restriction = self.restrict.as_ref().map(|name| Files::restriction(path, name, Path::new("")));
-                let files = Files::read(path, restriction.as_deref()).map_err(anyhow::Error::msg)?;
-                let paths = files.paths();
-                (files, paths)
-            }
-        };
-        let model = files.model().map_err(anyhow::Error::msg)?;
-        let (mut point, card) = (model.point(), self.card.as_deref().map(card::read).transpose()?);
-        if let Some((path, text)) = self.card.as_ref().zip(card.as_ref()) {
-            let report = card::apply(&mut point, text, &path.display().to_string())?;
+        let model = self.open()?;
+        let mut params = model.params();
+        let card = self.card.as_ref().map(Card::read).transpose()?;
+        if let Some((path, card)) = self.card.as_ref().zip(card.as_ref()) {
+            let report = card.apply(&mut params)?;
             report.to_string().lines().for_each(|line| warn(format!("{}: {line}", path.display())));
-            inputs.push(path.clone());
         }
-        self.set.iter().try_for_each(|(name, value)| point.set(name, *value))?;
+        self.set.iter().try_for_each(|(name, value)| params.set(name, *value))?;
         Ok(Setup {
-            model,
-            point,
-            options: self.tolerance.map_or_else(Options::default, |tolerance| Options::default().tolerance(tolerance)),
-            table_tolerance: self.tolerance.unwrap_or(1e-6),
+            params,
+            options: self.tolerance.into_iter().fold(Options::default(), Options::tolerance),
+            table_options: self.tolerance.into_iter().fold(TableOptions::default(), TableOptions::tolerance),
             card,
             changed: self.set.iter().map(|(name, _)| name.clone()).collect(),
-            inputs,
+            inputs: model.files().iter().chain(&self.card).cloned().collect(),
+            model,
+        })
+    }
+
+    fn open(&self) -> Result<Model> {
+        let path = self.model.as_deref().filter(|path| path.exists() || *path != Path::new("sm"));
+        Ok(match (path, &self.restrict) {
+            (None, _) => Model::standard(),
+            (Some(path), None) => Model::open(path)?,
+            (Some(path), Some(restriction)) => Model::open_restricted(path, restriction)?,
         })
     }
 }
 
 impl Setup {
-    /// The process, ready to evaluate.
+    /// Compiles a process, and prints its warnings.
     pub fn process(&self, text: &str) -> Result<Process> {
-        let mut compilation = self.compile(text)?;
-        let (widths, process) = (std::mem::take(&mut compilation.gauge_breaking), compilation.into());
-        crate::gauge::check(self, &process, &widths);
+        let process = self.model.process(text)?;
+        process.warnings(&self.params).into_iter().for_each(warn);
         Ok(process)
-    }
-
-    pub fn compile(&self, process: &str) -> Result<Compilation> {
-        // `--model` takes the place of the macro's `in model:`, so text can be pasted from Rust as it is.
-        let prefix = process
-            .trim_start()
-            .strip_prefix("in ")
-            .and_then(|_| process.split('"').next()?.rfind(':'))
-            .map_or(0, |colon| colon + 1);
-        let text = " ".repeat(prefix) + &process[prefix..];
-        cascade_dsl::compile(&text, &self.model)
-            .map_err(|diagnostic| anyhow!(Underlined { text: process.to_owned(), diagnostic }))
     }
 }

@@ -1,4 +1,4 @@
-//! The compiler of [cascade](https://docs.rs/cascade-decay), shared by its macros and its command.
+//! The compiler of [cascade](https://docs.rs/cascade-decay), shared by its macros and its engine.
 //!
 //! Depend on `cascade-decay`. This crate's interface may change in any release.
 
@@ -6,7 +6,6 @@ mod algebra;
 mod diagnostic;
 mod diagrams;
 pub mod emit;
-mod evaluated;
 mod expression;
 mod helicity;
 mod kernel;
@@ -18,7 +17,6 @@ pub mod table;
 mod traces;
 
 pub use diagnostic::{Diagnostic, Span};
-pub use evaluated::{Point, Process};
 pub use kernel::{Compilation, Kernel, Unrolled};
 pub use model::Model;
 

@@ -12,6 +12,13 @@ pub trait Decay: Compiled + Sized {
     /// The parameters of the process's model.
     type Params: Storage;
 
+    /// Refuses the parameters of another model, where their type does not.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn check_model(&self, _params: &Self::Params) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// The width in GeV, at the default tolerance.
     fn width(&self, params: &Self::Params) -> Result<Width, Error> {
         self.width_with(params, &Options::default())
@@ -19,6 +26,7 @@ pub trait Decay: Compiled + Sized {
 
     /// The width in GeV.
     fn width_with(&self, params: &Self::Params, options: &Options) -> Result<Width, Error> {
+        self.check_model(params)?;
         observables::width(self, params, options)
     }
 
@@ -29,6 +37,7 @@ pub trait Decay: Compiled + Sized {
 
     /// The width and its derivatives with respect to the named parameters.
     fn gradient_with(&self, params: &Self::Params, names: &[&str], options: &Options) -> Result<Gradient, Error> {
+        self.check_model(params)?;
         observables::gradient(self, params, names, options)
     }
 
@@ -53,6 +62,7 @@ pub trait Decay: Compiled + Sized {
         masses: &[f64],
         options: &Options,
     ) -> Result<Vec<Width>, Error> {
+        self.check_model(params)?;
         observables::spectrum(self, params, line, masses, options)
     }
 
@@ -64,16 +74,19 @@ pub trait Decay: Compiled + Sized {
         edges: &[f64],
         options: &Options,
     ) -> Result<Vec<Width>, Error> {
+        self.check_model(params)?;
         observables::histogram(self, params, line, edges, options)
     }
 
     /// Each concrete decay of a sum over labels, with its own width.
     fn channels(&self, params: &Self::Params, options: &Options) -> Result<Vec<Channel>, Error> {
+        self.check_model(params)?;
         observables::channels(self, params, options)
     }
 
     /// The square of each diagram, and the interference between them.
     fn diagrams(&self, params: &Self::Params, options: &Options) -> Result<Breakdown, Error> {
+        self.check_model(params)?;
         observables::breakdown(self, params, options)
     }
 }

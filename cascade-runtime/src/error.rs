@@ -103,7 +103,8 @@ pub enum Divergence {
 }
 
 impl Error {
-    pub(crate) fn invalid(message: String) -> Self {
+    #[doc(hidden)]
+    pub fn invalid(message: String) -> Self {
         Error::InvalidArgument { message }
     }
 }

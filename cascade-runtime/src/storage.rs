@@ -29,7 +29,8 @@ pub trait Storage: Sync {
     fn write(&mut self, index: usize, value: f64);
 }
 
-pub(crate) fn find(inputs: &[Input], name: &str) -> Result<usize, Error> {
+/// The place of the input with this name.
+pub fn find(inputs: &[Input], name: &str) -> Result<usize, Error> {
     inputs.iter().position(|input| input.name == name).ok_or_else(|| Error::UnknownParameter {
         name: name.to_owned(),
         suggestion: nearest(name, inputs.iter().map(|input| &*input.name)).map(str::to_owned),

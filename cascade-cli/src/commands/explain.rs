@@ -1,7 +1,7 @@
 //! `cascade explain`.
 
 use anyhow::Result;
-use cascade_dsl::emit::{Markup, explanation};
+use cascade::engine::Markup;
 
 use crate::output::Destination;
 use crate::setup::ModelArguments;
@@ -23,10 +23,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
-    let text = explanation(
-        &arguments.process,
-        &setup.compile(&arguments.process)?,
-        if arguments.latex { Markup::Latex } else { Markup::Text },
-    );
+    let markup = if arguments.latex { Markup::Latex } else { Markup::Text };
+    let text = setup.model.explain(&arguments.process, markup)?;
     arguments.destination.write(|out| Ok(out.write_all(text.as_bytes())?))
 }

@@ -1,11 +1,11 @@
 //! `cascade particles`.
 
 use anyhow::Result;
-use cascade_runtime::storage::{Storage, is_unset};
-use serde_json::json;
+use cascade::Parameters;
+use serde_json::{Map, Value, json};
 
 use crate::output::print;
-use crate::setup::ModelArguments;
+use crate::setup::{ModelArguments, Setup};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cascade particles --model ufo_mssm --card param_card.dat")]
@@ -19,56 +19,61 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
-    let (model, poles) = (&setup.model, setup.model.poles(&setup.point));
-    let particles = model.particles.iter().enumerate().filter(|(id, particle)| particle.anti >= *id);
-    let spin = |id: usize| {
-        model.particles[id].other_spin.as_deref().unwrap_or(["0", "1/2", "1"][model.particles[id].spin as usize])
-    };
-    let members = |group: &[usize]| group.iter().map(|id| model.spelling(*id)).collect::<Vec<_>>();
-    let inputs = model.inputs.iter().enumerate().map(|(index, input)| (input, setup.point.read(index)));
     if arguments.json {
-        let particles = particles.map(|(id, own)| {
-            json!({
-                "name": own.name, "antiparticle": model.particles[own.anti].name, "pdg": own.pdg, "spin": spin(id),
-                "charge": own.charges[0], "colour": own.colour, "mass": poles[id].0, "width": poles[id].1,
-            })
-        });
-        let labels: serde_json::Map<_, _> =
-            model.labels.iter().map(|(name, group)| (name.clone(), json!(members(group)))).collect();
-        let parameters =
-            inputs.map(|(input, value)| json!({ "name": input.name, "value": value, "card": input.place }));
-        return print(
-            json!({ "particles": particles.collect::<Vec<_>>(), "labels": labels, "parameters": parameters.collect::<Vec<_>>() }),
-        );
+        return print(to_json(&setup)?);
     }
+    print_particles(&setup)?;
+    print_labels(&setup)?;
+    print_parameters(&setup)
+}
+
+fn to_json(setup: &Setup) -> Result<Value> {
+    let particles = setup.model.particles(&setup.params)?.into_iter().map(|own| {
+        json!({
+            "name": own.name, "antiparticle": own.antiparticle, "pdg": own.pdg, "spin": own.spin,
+            "charge": own.charge, "colour": own.colour, "mass": own.mass, "width": own.width,
+        })
+    });
+    let labels: Map<_, _> = setup.model.labels().into_iter().map(|label| (label.name, json!(label.members))).collect();
+    let mut parameters = Vec::new();
+    for input in setup.model.inputs() {
+        parameters.push(json!({ "name": input.name, "value": setup.params.get(&input.name)?, "card": input.place }));
+    }
+    Ok(json!({ "particles": particles.collect::<Value>(), "labels": labels, "parameters": parameters }))
+}
+
+fn print_particles(setup: &Setup) -> Result<()> {
     print(format!(
         "{:<10} {:<12} {:>9} {:>5} {:>7} {:>7} {:>13} {:>13}",
         "particle", "antiparticle", "PDG", "spin", "charge", "colour", "mass / GeV", "width / GeV"
     ))?;
-    for (id, own) in particles {
-        let (names, code, (mass, width)) =
-            (members(&[id, own.anti]), own.pdg.map_or(String::new(), |code| code.to_string()), poles[id]);
+    for own in setup.model.particles(&setup.params)? {
+        let [name, anti] = &own.spellings;
+        let code = own.pdg.map_or(String::new(), |code| code.to_string());
         print(format!(
-            "{:<10} {:<12} {code:>9} {:>5} {:>7.3} {:>7} {mass:>13.6e} {width:>13.6e}",
-            names[0],
-            names[1],
-            spin(id),
-            own.charges[0],
-            own.colour
+            "{name:<10} {anti:<12} {code:>9} {:>5} {:>7.3} {:>7} {:>13.6e} {:>13.6e}",
+            own.spin, own.charge, own.colour, own.mass, own.width
         ))?;
     }
-    if !model.labels.is_empty() {
+    Ok(())
+}
+
+fn print_labels(setup: &Setup) -> Result<()> {
+    let labels = setup.model.labels();
+    if !labels.is_empty() {
         print("\nlabel      members")?;
     }
-    model.labels.iter().try_for_each(|(name, group)| print(format!("{name:<10} {}", members(group).join(" "))))?;
+    labels.iter().try_for_each(|label| print(format!("{:<10} {}", label.name, label.members.join(" "))))
+}
+
+fn print_parameters(setup: &Setup) -> Result<()> {
     print(format!("\n{:<16} {:>18}   place in a card", "parameter", "value"))?;
-    for (input, value) in inputs {
-        print(format!(
-            "{:<16} {:>18}   {}",
-            input.name,
-            if is_unset(value) { "auto".to_owned() } else { format!("{value:?}") },
-            input.place
-        ))?;
+    for input in setup.model.inputs() {
+        let value = match setup.params.is_auto(&input.name)? {
+            true => "auto".to_owned(),
+            false => format!("{:?}", setup.params.get(&input.name)?),
+        };
+        print(format!("{:<16} {value:>18}   {}", input.name, input.place))?;
     }
     Ok(())
 }

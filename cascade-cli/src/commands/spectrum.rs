@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use cascade_dsl::Process;
-use cascade_runtime::Decay;
-use cascade_runtime::kernel::Compiled;
+use cascade::Decay;
 use serde_json::json;
 
 use crate::output::Destination;
@@ -43,25 +41,22 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
     arguments.destination.check(arguments.plot.as_deref(), &setup.inputs)?;
-    let process = Process::from(setup.compile(&arguments.process)?);
-    let plan = process.plan();
-    let lines: std::collections::BTreeSet<String> =
-        (0..plan.lines.len()).filter(|line| plan.lines[*line].off_shell).map(|line| plan.spelling(line)).collect();
+    let process = setup.model.process(&arguments.process)?;
+    let lines = process.off_shell_lines();
     let line = match (&arguments.line, lines.first()) {
         (Some(line), _) => line,
         (None, Some(only)) if lines.len() == 1 => only,
         (None, None) => bail!("the process has no off-shell line; mark one with `*`"),
-        _ => bail!("choose a line with --line: {}", Vec::from_iter(lines).join(", ")),
+        _ => bail!("choose a line with --line: {}", lines.join(", ")),
     };
-    let parent = setup.model.lookup(&plan.spelling(plan.lines.len() - 1)).map_err(anyhow::Error::msg)?;
-    let top = setup.model.poles(&setup.point)[parent].0;
+    let top = setup.model.particle(&process.parent(), &setup.params)?.mass;
     let grid =
         arguments.masses.clone().unwrap_or(Grid::Even { from: top / 200.0, to: top, count: 200, logarithmic: false });
     if grid.count() > MAX_MASSES {
         bail!("a spectrum has at most {MAX_MASSES} masses");
     }
     let masses: Vec<f64> = (0..grid.count()).map(|index| grid.value(index)).collect();
-    let densities = process.spectrum(&setup.point, line, &masses, &setup.options)?;
+    let densities = process.spectrum(&setup.params, line, &masses, &setup.options)?;
     let rows = || masses.iter().zip(&densities);
     arguments.destination.write(|out| {
         if arguments.json {

@@ -2,10 +2,8 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result};
-use cascade_dsl::table::{DecayTable, TableChannel, lifetime};
-use cascade_runtime::Parameters;
-use cascade_runtime::card::Editor;
+use anyhow::Result;
+use cascade::engine::{Card, DecayTable, TableChannel, decay_length};
 use serde_json::{Value, json};
 
 use crate::output::{Destination, warn};
@@ -37,21 +35,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
-    let (model, poles) = (&setup.model, setup.model.poles(&setup.point));
-    let mut particles = arguments
-        .particles
-        .iter()
-        .map(|name| model.lookup(name))
-        .collect::<Result<Vec<_>, _>>()
-        .map_err(anyhow::Error::msg)?;
-    particles
-        .extend((0..poles.len()).filter(|id| arguments.all && model.particles[*id].anti >= *id && poles[*id].0 > 0.0));
-    let automatic = model.fill_widths(&mut setup.point, setup.table_tolerance).map_err(anyhow::Error::msg)?;
-    let mut tables = Vec::new();
-    let known = |id: &usize| automatic.iter().find(|table| table.particle == model.particles[*id].name);
-    let fresh: Vec<usize> = particles.iter().copied().filter(|id| known(id).is_none()).collect();
-    let mut fresh = model.tables(&fresh, &setup.point, setup.table_tolerance).map_err(anyhow::Error::msg)?.into_iter();
-    particles.iter().for_each(|id| tables.extend(known(id).cloned().or_else(|| fresh.next())));
+    let mut names = Vec::new();
+    for name in &arguments.particles {
+        names.push(setup.model.particle(name, &setup.params)?.name);
+    }
+    let massive = setup.model.particles(&setup.params)?.into_iter().filter(|particle| particle.mass > 0.0);
+    names.extend(massive.filter(|_| arguments.all).map(|particle| particle.name));
+    let automatic = setup.model.fill_widths(&mut setup.params, &setup.table_options)?;
+    let known = |name: &str| automatic.iter().find(|table| table.particle == name);
+    let fresh: Vec<&str> = names.iter().map(String::as_str).filter(|name| known(name).is_none()).collect();
+    let mut fresh = setup.model.tables(&fresh, &setup.params, &setup.table_options)?.into_iter();
+    let tables: Vec<_> = names.iter().filter_map(|name| known(name).cloned().or_else(|| fresh.next())).collect();
 
     let mut told = std::collections::HashSet::new();
     automatic
@@ -67,16 +61,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     })
 }
 
-/// The daughters, with a note if they are off shell.
-pub fn label(channel: &TableChannel) -> String {
-    channel.daughters.join(" ") + if channel.off_shell { " (off shell)" } else { "" }
-}
-
 pub fn to_json(table: &DecayTable) -> Value {
     let channel = |own: &TableChannel| json!({ "daughters": own.daughters, "width": own.width.value, "error": own.width.error, "branching_ratio": own.branching_ratio, "off_shell": own.off_shell });
     json!({
         "particle": table.particle, "width": table.width.value, "error": table.width.error, "lifetime": table.lifetime,
-        "c_tau": lifetime(table.width.value).1, "channels": table.channels.iter().map(channel).collect::<Value>(), "warnings": table.warnings,
+        "c_tau": decay_length(table.width.value), "channels": table.channels.iter().map(channel).collect::<Value>(), "warnings": table.warnings,
     })
 }
 
@@ -84,7 +73,7 @@ fn write_text(table: &DecayTable, out: &mut dyn Write) -> std::io::Result<()> {
     if table.channels.is_empty() {
         return writeln!(out, "{}: no decay at tree level\n", table.particle);
     }
-    let length = lifetime(table.width.value).1;
+    let length = decay_length(table.width.value);
     writeln!(
         out,
         "{}: tree-level width {}, lifetime {:.4e} s, c·τ {length:.4e} m",
@@ -95,10 +84,7 @@ fn write_text(table: &DecayTable, out: &mut dyn Write) -> std::io::Result<()> {
         writeln!(
             out,
             "  {:>12.5e}  {:>12.5e}  {:>7.0e}  {}",
-            channel.branching_ratio,
-            channel.width.value,
-            channel.width.error,
-            label(channel)
+            channel.branching_ratio, channel.width.value, channel.width.error, channel
         )?;
     }
     writeln!(out)
@@ -106,33 +92,12 @@ fn write_text(table: &DecayTable, out: &mut dyn Write) -> std::io::Result<()> {
 
 /// The user's card, or else one of all parameters, with the settings and the tables in it.
 fn merged_card<'a>(setup: &Setup, tables: impl Iterator<Item = &'a DecayTable>) -> Result<String> {
-    let mut card = Editor::new(&setup.card.clone().map_or_else(|| setup.point.to_card(), Ok)?);
-    for input in setup.model.inputs.iter().filter(|input| setup.card.is_some() && setup.changed.contains(&input.name)) {
-        card.set(&input.place, setup.point.get(&input.name)?);
+    let mut card = setup.card.clone().map_or_else(|| Card::of(&setup.params), Ok)?;
+    if setup.card.is_some() {
+        setup.changed.iter().try_for_each(|name| card.update(name, &setup.params))?;
     }
     for table in tables {
-        let missing = || format!("a DECAY block for `{}` needs the `pdg` code of each particle in it", table.particle);
-        let code = table.code.with_context(missing)?;
-        let mut lines = vec![format!(
-            "DECAY {code:>9} {:>24.16e}   # {}, at tree level, by cascade",
-            table.width.value,
-            table.particle.escape_debug()
-        )];
-        for channel in &table.channels {
-            let codes: String = channel
-                .codes
-                .iter()
-                .map(|code| Some(format!(" {:>9}", (*code)?)))
-                .collect::<Option<_>>()
-                .with_context(missing)?;
-            lines.push(format!(
-                "  {:>24.16e} {:>3}{codes}   # {}",
-                channel.branching_ratio,
-                channel.codes.len(),
-                label(channel).escape_debug()
-            ));
-        }
-        card.replace_decays(code, lines);
+        card.insert(table)?;
     }
-    Ok(card.finish())
+    Ok(card.to_string())
 }

@@ -1,8 +1,8 @@
 //! `cascade width`.
 
 use anyhow::Result;
-use cascade_dsl::table::lifetime;
-use cascade_runtime::Decay;
+use cascade::Decay;
+use cascade::engine::decay_length;
 use serde_json::{Map, json};
 
 use crate::output::print;
@@ -28,9 +28,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
     let names: Vec<&str> = arguments.gradient.iter().map(|name| name.trim()).collect();
-    let result = setup.process(&arguments.process)?.gradient_with(&setup.point, &names, &setup.options)?;
-    let (width, length, derivatives) =
-        (result.width, lifetime(result.width.value).1, names.iter().zip(result.derivatives()));
+    let result = setup.process(&arguments.process)?.gradient_with(&setup.params, &names, &setup.options)?;
+    let width = result.width;
+    let length = decay_length(width.value);
+    let derivatives = names.iter().zip(result.derivatives());
     if arguments.json {
         let gradient: Map<_, _> = derivatives.map(|(name, value)| ((*name).to_owned(), json!(value))).collect();
         return print(json!({ "width": width.value, "error": width.error, "gradient": gradient, "c_tau": length }));

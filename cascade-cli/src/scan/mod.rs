@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use cascade_dsl::{Point, Process};
-use cascade_runtime::{Decay, Parameters};
+use cascade::engine::{Error, Process};
+use cascade::{Decay, Parameters};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
@@ -70,28 +70,31 @@ fn shard(text: &str) -> Result<(u64, u64), String> {
 
 enum Subject {
     Process(Box<Process>),
-    Table(usize),
+    /// The particle's name.
+    Table(String),
 }
 
 impl Subject {
-    fn at(&self, setup: &Setup, names: &[String], values: &Values) -> Result<Outcome, String> {
-        let mut point: Point = setup.point.clone();
-        names
-            .iter()
-            .zip(values.as_ref()?)
-            .try_for_each(|(name, value)| point.set(name, *value))
-            .map_err(|error| error.to_string())?;
-        match self {
-            Subject::Process(process) => {
-                process.width_with(&point, &setup.options).map(Outcome::Width).map_err(|error| error.to_string())
-            }
-            Subject::Table(particle) => {
-                let automatic = setup.model.fill_widths(&mut point, setup.table_tolerance)?;
-                let own = automatic.into_iter().find(|table| table.particle == setup.model.particles[*particle].name);
-                own.map_or_else(|| Ok(setup.model.tables(&[*particle], &point, setup.table_tolerance)?.remove(0)), Ok)
-                    .map(Outcome::Table)
-            }
+    fn at(&self, setup: &Setup, names: &[String], values: &Values) -> Outcome {
+        match values {
+            Ok(values) => self.compute(setup, names, values).unwrap_or_else(|error| Outcome::Failed(error.to_string())),
+            Err(unreadable) => Outcome::Failed(unreadable.clone()),
         }
+    }
+
+    fn compute(&self, setup: &Setup, names: &[String], values: &[f64]) -> Result<Outcome, Error> {
+        let mut params = setup.params.clone();
+        names.iter().zip(values).try_for_each(|(name, value)| params.set(name, *value))?;
+        Ok(match self {
+            Subject::Process(process) => Outcome::Width(process.width_with(&params, &setup.options)?),
+            Subject::Table(particle) => {
+                let automatic = setup.model.fill_widths(&mut params, &setup.table_options)?;
+                Outcome::Table(match automatic.into_iter().find(|table| table.particle == *particle) {
+                    Some(own) => own,
+                    None => setup.model.tables(&[particle], &params, &setup.table_options)?.remove(0),
+                })
+            }
+        })
     }
 }
 
@@ -101,16 +104,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.destination.check(arguments.plot.as_deref(), &setup.inputs)?;
     let title = arguments.table.as_ref().or(arguments.process.as_ref()).cloned().unwrap_or_default();
     let subject = match &arguments.table {
-        Some(name) => Subject::Table(setup.model.lookup(name).map_err(anyhow::Error::msg)?),
+        Some(name) => Subject::Table(setup.model.particle(name, &setup.params)?.name),
         None => Subject::Process(Box::new(setup.process(&title)?)),
     };
     let points = arguments
         .points
         .as_ref()
-        .map_or_else(|| points::grid(&arguments.vary), |path| points::file(path, &setup.point))?;
+        .map_or_else(|| points::grid(&arguments.vary), |path| points::file(path, &setup.params))?;
     let (names, (shard, shards)) = (&points.names, arguments.shard);
     for (place, name) in names.iter().enumerate() {
-        setup.point.get(name)?;
+        setup.params.get(name)?;
         if names[..place].contains(name) {
             bail!("`{name}` is scanned twice");
         }
@@ -142,10 +145,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 return Ok(());
             }
             let start = std::time::Instant::now();
-            let outcomes: Vec<Outcome> = batch
-                .par_iter()
-                .map(|(_, values)| subject.at(&setup, names, values).unwrap_or_else(Outcome::Failed))
-                .collect();
+            let outcomes: Vec<Outcome> =
+                batch.par_iter().map(|(_, values)| subject.at(&setup, names, values)).collect();
             // Batches grow while they are quick, so that rows keep coming and the cores stay busy.
             size = if start.elapsed().as_millis() < 100 { (2 * size).min(4096) } else { size };
             for ((index, values), outcome) in batch.iter().zip(&outcomes) {
@@ -181,7 +182,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         warn(format!("the plot holds only the first {MAX_PLOTTED} points"));
     }
     let in_gev =
-        setup.model.inputs.iter().any(|input| {
+        setup.model.inputs().iter().any(|input| {
             input.name == names[0] && (input.place.starts_with("MASS ") || input.place.starts_with("DECAY "))
         });
     let (y_label, decades) = if rows.table { ("branching ratio", 4) } else { ("width / GeV", 30) };

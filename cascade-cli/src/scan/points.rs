@@ -5,8 +5,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail};
-use cascade_dsl::Point;
-use cascade_runtime::Parameters;
+use cascade::Parameters;
+use cascade::engine::Params;
 
 use crate::setup::number;
 
@@ -92,7 +92,7 @@ pub fn grid(axes: &[(String, Grid)]) -> Result<Points> {
 const HEAD: u64 = 1 << 16;
 
 /// The rows of a file whose header names parameters of `point`. Titles, comments and blank rows are skipped.
-pub fn file(path: &Path, point: &Point) -> Result<Points> {
+pub fn file(path: &Path, point: &Params) -> Result<Points> {
     let shown = path.display().to_string();
     let file = std::fs::File::open(path).with_context(|| shown.clone())?;
     let mut text =

@@ -2,11 +2,11 @@
 
 use std::io::{Result, Write};
 
-use cascade_dsl::table::DecayTable;
-use cascade_runtime::Width;
+use cascade::Width;
+use cascade::engine::DecayTable;
 use serde_json::{Map, Value, json};
 
-use crate::commands::table::{label, to_json};
+use crate::commands::table::to_json;
 use crate::output::csv_text;
 
 pub enum Outcome {
@@ -59,7 +59,12 @@ impl Rows<'_> {
             Outcome::Table(table) => table.channels.iter().try_for_each(|channel| {
                 row(
                     Some(table.width),
-                    format!("{},{:e},{:e},", csv_text(&label(channel)), channel.width.value, channel.branching_ratio),
+                    format!(
+                        "{},{:e},{:e},",
+                        csv_text(&channel.to_string()),
+                        channel.width.value,
+                        channel.branching_ratio
+                    ),
                 )
             }),
         }

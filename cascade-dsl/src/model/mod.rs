@@ -2,12 +2,14 @@
 
 mod files;
 pub(crate) mod native;
+mod point;
 mod rule;
 mod ufo;
 
 use std::collections::HashMap;
 
 pub use files::Files;
+pub use point::Point;
 
 pub use crate::algebra::Spin;
 use crate::algebra::Structure;

@@ -2,6 +2,7 @@
 //!
 //! A table is compiled for one parameter point, so whatever vanishes there is never built.
 
+mod evaluated;
 mod many_body;
 mod pairs;
 mod scene;
@@ -10,7 +11,7 @@ use cascade_runtime::storage::{Storage, is_unset};
 use cascade_runtime::{Options, Width};
 
 use crate::model::ParticleId;
-use crate::{Model, Point};
+use crate::model::{Model, Point};
 use scene::Scene;
 
 /// ħ in GeV s, and ħc in GeV m. Both are exact in the SI.
@@ -41,6 +42,13 @@ pub struct TableChannel {
     pub width: Width,
     /// Its share of the total.
     pub branching_ratio: f64,
+}
+
+/// The daughters, with a note if they are off shell.
+impl std::fmt::Display for TableChannel {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}{}", self.daughters.join(" "), if self.off_shell { " (off shell)" } else { "" })
+    }
 }
 
 /// All tree-level decays of a particle.

@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use cascade_runtime::storage::{Storage, is_unset};
 use cascade_runtime::{Decay, Error, Width};
 
+use super::evaluated::Process;
 use crate::diagrams::Forest;
 use crate::kernel::assemble;
+use crate::model::{Model, Point};
 use crate::model::{ParticleId, Spin};
 use crate::parameters::Parameters;
-use crate::{Model, Point, Process};
 
 pub(super) struct Scene<'a> {
     pub model: &'a Model,

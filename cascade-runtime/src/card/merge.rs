@@ -1,8 +1,11 @@
 //! Edits a card in place, so that its other blocks and its comments survive.
 
+use std::fmt;
+
 use super::reader::{Place, number, slha_part};
 
 /// A card as lines, with whatever surrounds it in an event file's banner.
+#[derive(Clone, Debug)]
 pub struct Editor {
     before: String,
     lines: Vec<String>,
@@ -91,8 +94,10 @@ impl Editor {
         let place = place.unwrap_or(self.lines.len());
         self.lines.splice(place..place, table);
     }
+}
 
-    pub fn finish(self) -> String {
-        format!("{}{}\n{}", self.before, self.lines.join("\n"), self.after)
+impl fmt::Display for Editor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}\n{}", self.before, self.lines.join("\n"), self.after)
     }
 }

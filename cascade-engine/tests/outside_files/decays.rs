@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use cascade_dsl::compile;
 use cascade_runtime::{Decay, Error};
 
 use crate::{load, point, python, width};
@@ -19,8 +18,9 @@ fn against_decays_py(name: &str, changes: &[(&str, f64)], chosen: fn(&[String]) 
     let (point, mut totals) = (point(&model, changes), HashMap::new());
     channels.iter().for_each(|(names, width)| *totals.entry(&names[0]).or_insert(0.0) += width);
     let (mut open, mut wrong) = (0, Vec::new());
-    for (names, theirs) in
-        channels.iter().filter(|(names, _)| chosen(names) && names.iter().all(|name| model.particle(name).is_some()))
+    for (names, theirs) in channels
+        .iter()
+        .filter(|(names, _)| chosen(names) && names.iter().all(|name| model.particle(name, &point).is_ok()))
     {
         let text = format!("{:?} -> {:?} {:?}", names[0], names[1], names[2]);
         let ours = width(&text, &model, &point);
@@ -107,7 +107,7 @@ fn gallery_against_textbook_formulas() {
 #[test]
 #[ignore = "needs the models from GitHub"]
 fn gallery_refuses_by_name() {
-    let refusal = |name, process| compile(process, &load(name)).unwrap_err().message;
+    let refusal = |name, process| load(name).process(process).unwrap_err().to_string();
     assert!(refusal("RS", "y -> e+ e-").contains("spin 2"));
     assert!(refusal("taudecay_UFO", "ta- -> vt pi- pi0").contains("FFCT2"));
     assert!(refusal("SMEFTsim_U35_MwScheme_UFO", "H -> Z e+ e-").contains("custom propagator"));

@@ -7,8 +7,7 @@ mod decays;
 
 use std::path::PathBuf;
 
-use cascade_dsl::model::{Files, STANDARD_MODEL};
-use cascade_dsl::{Model, Point, Process, compile};
+use cascade_engine::{Model, Params, Process};
 use cascade_runtime::{Decay, Options, Parameters};
 use serde_json::Value;
 
@@ -17,19 +16,19 @@ fn outside(variable: &str, name: &str) -> PathBuf {
 }
 
 fn load(name: &str) -> Model {
-    Files::read(&outside("CASCADE_MODELS", name), None).and_then(|files| files.model()).unwrap()
+    Model::open(outside("CASCADE_MODELS", name)).unwrap()
 }
 
 fn process(text: &str, model: &Model) -> Process {
-    compile(text, model).unwrap_or_else(|error| panic!("{text}: {error}")).into()
+    model.process(text).unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
-fn width(text: &str, model: &Model, point: &Point) -> f64 {
+fn width(text: &str, model: &Model, point: &Params) -> f64 {
     process(text, model).width(point).unwrap_or_else(|error| panic!("{text}: {error}")).value
 }
 
-fn point(model: &Model, changes: &[(&str, f64)]) -> Point {
-    let mut point = model.point();
+fn point(model: &Model, changes: &[(&str, f64)]) -> Params {
+    let mut point = model.params();
     changes.iter().for_each(|(name, value)| point.set(name, *value).unwrap());
     point
 }
@@ -68,10 +67,10 @@ fn mssm_reference() {
 #[test]
 #[ignore = "needs ufo_sm"]
 fn the_two_standard_models_agree() {
-    let (ufo, built_in) = (load("ufo_sm"), Model::parse(STANDARD_MODEL).unwrap());
+    let (ufo, built_in) = (load("ufo_sm"), Model::standard());
     let theirs =
         point(&ufo, &[("MH", 400.0), ("MT", 200.0), ("ymt", 200.0), ("ymb", 4.7), ("MB", 4.7), ("lamWS", 0.0)]);
-    let mut ours = built_in.point();
+    let mut ours = built_in.params();
     ours.apply_card_text(&theirs.to_card().unwrap()).unwrap();
     ours.set("m_w", python("ufo_sm", &["MW"]).as_f64().unwrap()).unwrap();
     for text in [
@@ -94,8 +93,7 @@ fn the_two_standard_models_agree() {
 #[ignore = "needs ufo_sm"]
 fn a_restriction_applies_only_on_request() {
     let folder = outside("CASCADE_MODELS", "ufo_sm");
-    let restricted =
-        Files::read(&folder, Some(&Files::restriction(&folder, "default", &folder))).unwrap().model().unwrap();
-    assert!(width("H -> mu+ mu-", &load("ufo_sm"), &load("ufo_sm").point()) > 0.0);
-    assert_eq!(width("H -> mu+ mu-", &restricted, &restricted.point()), 0.0);
+    let restricted = Model::open_restricted(folder, "default").unwrap();
+    assert!(width("H -> mu+ mu-", &load("ufo_sm"), &load("ufo_sm").params()) > 0.0);
+    assert_eq!(width("H -> mu+ mu-", &restricted, &restricted.params()), 0.0);
 }

@@ -1,20 +1,19 @@
 //! Each real card is read, or refused with the true cause.
 
-use cascade_dsl::model::STANDARD_MODEL;
-use cascade_dsl::{Model, Point};
+use cascade_engine::{Model, Params};
 use cascade_runtime::{CardReport, Decay, Error, Parameters};
 
 use crate::{load, outside, process, width};
 
-fn apply(model: &Model, card: &str) -> Result<(Point, CardReport), Error> {
-    let mut point = model.point();
+fn apply(model: &Model, card: &str) -> Result<(Params, CardReport), Error> {
+    let mut point = model.params();
     point.apply_card(outside("CASCADE_CARDS", card)).map(|report| (point, report))
 }
 
 #[test]
 #[ignore = "needs the cards"]
 fn cards_for_the_standard_model() {
-    let model = Model::parse(STANDARD_MODEL).unwrap();
+    let model = Model::standard();
     for (card, name, value) in [
         ("2hdmc.lha", "m_w", 80.36951),
         ("isajet.slha", "m_z", 91.1699982),
@@ -54,7 +53,7 @@ fn cards_for_the_mssm() {
         assert!(message.contains(cause), "{message}");
     }
 
-    let mut again = model.point();
+    let mut again = model.params();
     assert!(again.apply_card_text(&point.to_card().unwrap()).unwrap().is_empty() && again == point);
 }
 
@@ -64,7 +63,7 @@ fn gallery_takes_a_negative_width_by_its_size() {
     let model = load("RPVMSSM_UFO");
     let card = std::fs::read_to_string(outside("CASCADE_CARDS", "mg5_negative_width.dat")).unwrap();
     let widths: String = card.lines().filter(|line| line.starts_with("DECAY")).flat_map(|line| [line, "\n"]).collect();
-    let (mut negative, through) = (model.point(), process("n4 -> Z n3*, n3* -> n1 Z", &model));
+    let (mut negative, through) = (model.params(), process("n4 -> Z n3*, n3* -> n1 Z", &model));
     negative.apply_card_text(&widths).unwrap();
     let mut positive = negative.clone();
     positive.set("Wneu3", 1.915985).unwrap();

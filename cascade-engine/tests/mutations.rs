@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use cascade_dsl::model::{Files, STANDARD_MODEL};
-use cascade_dsl::{Model, Process, compile};
+use cascade_dsl::model::STANDARD_MODEL;
+use cascade_engine::{Model, Process};
 use cascade_runtime::{Decay, Options, Parameters};
 
 fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
@@ -25,8 +25,8 @@ fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
 
 /// Whether the process compiles. If it does, it is evaluated too.
 fn survives(process: &str, model: &Model) -> bool {
-    let width = |compiled| Process::from(compiled).width_with(&model.point(), &Options::default().tolerance(1e-2));
-    let result = compile(process, model).map(width);
+    let width = |compiled: Process| compiled.width_with(&model.params(), &Options::default().tolerance(1e-2));
+    let result = model.process(process).map(width);
     assert!(!matches!(result, Ok(Ok(width)) if !(width.value >= 0.0 && width.value.is_finite())), "{process}");
     result.is_ok()
 }
@@ -38,7 +38,7 @@ fn assert_mixed(outcomes: impl Iterator<Item = bool>) {
 
 #[test]
 fn processes() {
-    let (model, mut random) = (Model::parse(STANDARD_MODEL).unwrap(), fastrand::Rng::with_seed(1));
+    let (model, mut random) = (Model::standard(), fastrand::Rng::with_seed(1));
     for text in ["let j = u u~; H -> Z* \"Z\", Z* -> j j where m_u = 0", "t -> b W+ Z, Z -> l l without H"] {
         assert_mixed((0..1000).map(|_| survives(&mutated(text, &mut random), &model)));
     }
@@ -54,7 +54,7 @@ fn native_models() {
 
 #[test]
 fn cards() {
-    let (point, mut random) = (Model::parse(STANDARD_MODEL).unwrap().point(), fastrand::Rng::with_seed(3));
+    let (point, mut random) = (Model::standard().params(), fastrand::Rng::with_seed(3));
     let card = format!("<slha>\n{}</slha>", point.to_card().unwrap());
     assert_mixed((0..3000).map(|_| point.clone().apply_card_text(&mutated(&card, &mut random)).is_ok()));
 }
@@ -63,14 +63,14 @@ fn cards() {
 fn ufo_models() {
     let (original, copy) =
         (Path::new("../tests/models/gauge_ufo"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("mutated_ufo"));
-    let (files, mut random) = (Files::read(original, None).unwrap().paths(), fastrand::Rng::with_seed(4));
+    let (files, mut random) = (Model::open(original).unwrap().files().to_vec(), fastrand::Rng::with_seed(4));
     std::fs::create_dir_all(&copy).unwrap();
     let load = |change: &mut dyn FnMut(usize, String) -> String| {
         for (index, file) in files.iter().enumerate() {
             std::fs::write(copy.join(file.file_name().unwrap()), change(index, std::fs::read_to_string(file).unwrap()))
                 .unwrap();
         }
-        Files::read(&copy, None)?.model()
+        Model::open(&copy).map_err(|error| error.to_string())
     };
     assert_mixed((0..1500).map(|round| {
         let model =
@@ -87,8 +87,8 @@ fn ufo_models() {
 
 #[test]
 fn input_past_the_limits_is_refused() {
-    let model = Model::parse(STANDARD_MODEL).unwrap();
-    assert!(compile(&"H -> b b~, ".repeat(10_000), &model).unwrap_err().message.contains("the limit is"));
-    assert!(compile(&"H -> b b~, ".repeat(100), &model).unwrap_err().message.contains("at most 64 steps"));
-    assert!(Model::parse(&format!("let a = {};", "2^".repeat(10_000) + "2")).unwrap_err().message.contains("nest"));
+    let model = Model::standard();
+    assert!(model.process(&"H -> b b~, ".repeat(10_000)).unwrap_err().to_string().contains("the limit is"));
+    assert!(model.process(&"H -> b b~, ".repeat(100)).unwrap_err().to_string().contains("at most 64 steps"));
+    assert!(Model::parse(&format!("let a = {};", "2^".repeat(10_000) + "2")).unwrap_err().to_string().contains("nest"));
 }

@@ -1,0 +1,32 @@
+//! The compiler's kernel programs, evaluated and not compiled to Rust.
+
+use cascade_dsl::Compilation;
+use cascade_runtime::kernel::{Call, Compiled, Evaluator};
+use cascade_runtime::number::{Engine, Scalar};
+use cascade_runtime::plan::Plan;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Evaluated {
+    plan: Plan,
+    constants: Evaluator,
+    kernels: Vec<Evaluator>,
+}
+
+impl From<Compilation> for Evaluated {
+    fn from(compilation: Compilation) -> Evaluated {
+        let kernels = compilation.kernels.iter().map(|kernel| Evaluator::new(&kernel.program)).collect();
+        Evaluated { plan: compilation.plan, constants: Evaluator::new(&compilation.constants.program), kernels }
+    }
+}
+
+impl Compiled for Evaluated {
+    fn plan(&self) -> &Plan {
+        &self.plan
+    }
+    fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
+        self.constants.prepare(inputs, constants);
+    }
+    fn kernel<E: Engine>(&self, index: usize, call: &mut Call<'_, E>) {
+        self.kernels[index].run(call);
+    }
+}

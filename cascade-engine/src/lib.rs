@@ -1,0 +1,23 @@
+//! The engine of [cascade](https://docs.rs/cascade-decay): a model that is read at run time, with its processes, decay
+//! tables and checks.
+//!
+//! Depend on `cascade-decay`, which exports this as `cascade::engine` under its `engine` feature.
+
+mod card;
+mod contents;
+mod error;
+mod evaluated;
+mod model;
+mod params;
+mod process;
+mod table;
+
+pub use card::{Card, parse_number};
+pub use cascade_dsl::emit::Markup;
+pub use cascade_runtime::text::write_atomically;
+pub use contents::{Input, Label, Particle};
+pub use error::Error;
+pub use model::Model;
+pub use params::{AUTO, Params};
+pub use process::Process;
+pub use table::{DecayTable, TableChannel, TableOptions, decay_length};

@@ -1,0 +1,22 @@
+//! Models that are read at run time: open one, compile a process from text, get a decay table.
+//!
+//! ```
+//! use cascade::engine::{Model, TableOptions};
+//! use cascade::prelude::*;
+//!
+//! let model = Model::standard(); // or Model::open("ufo_mssm")?
+//! let mut p = model.params();
+//! p.set("m_h", 130.0)?;
+//!
+//! let decay = model.process("H -> Z* Z*, Z* -> l l")?;
+//! assert!(decay.width(&p)?.value > 0.0);
+//! # Ok::<(), cascade::engine::Error>(())
+//! ```
+//!
+//! Everything here is `Send + Sync`. The command is built on this interface alone, so it gives the same numbers and
+//! the same warnings.
+
+pub use cascade_engine::{
+    AUTO, Card, DecayTable, Error, Input, Label, Markup, Model, Params, Particle, Process, TableChannel, TableOptions,
+    decay_length, parse_number, write_atomically,
+};
