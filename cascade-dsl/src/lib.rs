@@ -31,8 +31,3 @@ pub fn compile(text: &str, model: &Model) -> Result<Compilation, Diagnostic> {
     let forest = diagrams::Forest::new(&pattern, model)?;
     kernel::assemble(forest, parameters)
 }
-
-/// The text of a Rust string literal in plain quotes.
-pub fn string_literal(literal: &str) -> Option<String> {
-    (literal.len() >= 2 && literal.starts_with('"') && literal.ends_with('"')).then(|| syntax::unquote(literal))
-}

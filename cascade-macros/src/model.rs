@@ -1,60 +1,135 @@
 //! `model!`: a module with the parameters, and a macro that hands the model to `cascade!`.
 
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
 use cascade_dsl::model::{Files, Input};
 use cascade_dsl::{Model, emit};
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::token::Brace;
+use syn::{LitStr, Token, braced};
 
+use crate::head::Head;
 use crate::source::Source;
-use crate::tokens::{Flattened, error, is_punct, is_word, item_keyword, plain, source, ungrouped};
+use crate::tokens::{Flattened, error, source};
 
 const USAGE: &str =
     "expected `pub mod name { … }`, or `pub mod name = \"path/to/model\"` with an optional `, restrict = \"card\"`";
 
-pub fn expand(input: TokenStream) -> TokenStream {
-    let tokens = ungrouped(input);
-    let Some((head, rest)) = item_keyword(&tokens, "mod").and_then(|keyword| tokens.split_at_checked(keyword + 2))
-    else {
-        return error(tokens.first().map_or_else(Span::call_site, TokenTree::span), USAGE);
-    };
-    let rest = if is_punct(rest.last(), ';') { &rest[..rest.len() - 1] } else { rest };
-    let place = rest.get(1).or(head.last()).map_or_else(Span::call_site, TokenTree::span);
-    let mut files = Vec::new();
-    let loaded = match rest {
-        [TokenTree::Group(body)] if body.delimiter() == Delimiter::Brace => {
-            let flat = Flattened::new(body.stream());
-            let model = Model::parse(&flat.text)
-                .map_err(|diagnostic| (flat.error(&diagnostic), declared_inputs(body.stream())));
-            model.map(|model| (Source::Text(flat.text), model.inputs))
-        }
-        _ => match outside(rest) {
-            Some(origin) => {
-                let (model, paths) = origin.load();
-                files = paths;
-                model
-                    .map(|model| (origin, model.inputs.clone()))
-                    .map_err(|message| (error(place, &message), Vec::new()))
-            }
-            None => Err((error(place, USAGE), Vec::new())),
-        },
-    };
-    let (origin, inputs, problem) = match loaded {
-        Ok((origin, inputs)) => (origin.to_tokens(), inputs, TokenStream::new()),
-        Err((problem, inputs)) => (TokenStream::new(), inputs, problem),
-    };
+mod keyword {
+    syn::custom_keyword!(restrict);
+    syn::custom_keyword!(__standard_model);
+}
 
-    // Only an exported macro can leave its crate, and exported macros share one namespace.
+/// The parts of a macro call.
+struct Definition {
+    head: Head<Token![mod]>,
+    /// A mistake here still leaves a module, so that its uses give no further errors.
+    body: syn::Result<Body>,
+}
+
+enum Body {
+    Statements(TokenStream),
+    /// With the place at which to report its mistakes.
+    Outside(Source, Span),
+}
+
+impl Parse for Definition {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Definition> {
+        let usage = |error: syn::Error| syn::Error::new(error.span(), USAGE);
+        let head = input.parse().map_err(usage)?;
+        let body = syn::parse2(input.parse()?).map_err(usage);
+        Ok(Definition { head, body })
+    }
+}
+
+impl Parse for Body {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Body> {
+        let body = if input.peek(Brace) {
+            let statements;
+            braced!(statements in input);
+            Body::Statements(statements.parse()?)
+        } else {
+            input.parse::<Token![=]>()?;
+            let place = input.span();
+            Body::Outside(outside(input)?, place)
+        };
+        input.parse::<Option<Token![;]>>()?;
+        Ok(body)
+    }
+}
+
+/// The source that `"path"` or `"path", restrict = "card"` names.
+fn outside(input: ParseStream<'_>) -> syn::Result<Source> {
+    if input.parse::<Option<keyword::__standard_model>>()?.is_some() {
+        return Ok(Source::Standard);
+    }
+    let base = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let model = base.join(input.parse::<LitStr>()?.value());
+    if input.parse::<Option<Token![,]>>()?.is_none() {
+        return Ok(Source::Path(model, None));
+    }
+    input.parse::<keyword::restrict>()?;
+    input.parse::<Token![=]>()?;
+    let card = Files::restriction(&model, &input.parse::<LitStr>()?.value(), &base);
+    Ok(Source::Path(model, Some(card)))
+}
+
+/// What the module is made of. A model with a mistake in it has a problem and no origin.
+#[derive(Default)]
+struct Loaded {
+    origin: TokenStream,
+    inputs: Vec<Input>,
+    files: Vec<PathBuf>,
+    problem: TokenStream,
+}
+
+fn load(body: syn::Result<Body>) -> Loaded {
+    match body {
+        Ok(Body::Statements(statements)) => {
+            let flat = Flattened::new(statements.clone());
+            match Model::parse(&flat.text) {
+                Ok(model) => {
+                    Loaded { origin: Source::Text(flat.text).to_tokens(), inputs: model.inputs, ..Loaded::default() }
+                }
+                Err(diagnostic) => Loaded {
+                    inputs: declared_inputs(statements),
+                    problem: flat.error(&diagnostic),
+                    ..Loaded::default()
+                },
+            }
+        }
+        Ok(Body::Outside(origin, place)) => match origin.load() {
+            (Ok(model), files) => {
+                Loaded { origin: origin.to_tokens(), inputs: model.inputs.clone(), files, ..Loaded::default() }
+            }
+            (Err(message), files) => Loaded { files, problem: error(place, &message), ..Loaded::default() },
+        },
+        Err(problem) => Loaded { problem: problem.into_compile_error(), ..Loaded::default() },
+    }
+}
+
+/// Only an exported macro can leave its crate, and exported macros share one namespace.
+fn unique_macro_name(module: &Ident, origin: &TokenStream) -> Ident {
     let mut hasher = DefaultHasher::new();
-    let site = head[head.len() - 1].span().unwrap();
-    (origin.to_string(), head[head.len() - 1].to_string(), site.file(), site.line(), site.column()).hash(&mut hasher);
-    let forward = format_ident!("__cascade_model_{:016x}", hasher.finish());
-    let (params, files) = (source(&emit::params(&inputs)), files.iter().map(|path| path.to_string_lossy()));
-    quote! {
+    let site = module.span().unwrap();
+    (origin.to_string(), module.to_string(), site.file(), site.line(), site.column()).hash(&mut hasher);
+    format_ident!("__cascade_model_{:016x}", hasher.finish())
+}
+
+pub fn expand(input: TokenStream) -> syn::Result<TokenStream> {
+    let Definition { head, body } = syn::parse2(input)?;
+    let Loaded { origin, inputs, files, problem } = load(body);
+    let forward = unique_macro_name(&head.name, &origin);
+    let params = source(&emit::params(&inputs));
+    let files = files.iter().map(|path| path.to_string_lossy());
+    Ok(quote! {
         #problem
-        #(#head)* {
+        #head {
             //! A model for `cascade!`.
             #params
             // Tells cargo to rebuild when a file changes.
@@ -69,33 +144,16 @@ pub fn expand(input: TokenStream) -> TokenStream {
             #[allow(unused_imports)]
             pub use #forward as __cascade_model;
         }
-    }
-}
-
-/// The source that `= "path"` or `= "path", restrict = "card"` names.
-fn outside(tokens: &[TokenTree]) -> Option<Source> {
-    let base = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
-    let text = |token: &TokenTree| cascade_dsl::string_literal(&plain(&token.to_string()));
-    match tokens.split_first().filter(|(equals, _)| is_punct(Some(equals), '='))?.1 {
-        [word] if is_word(Some(word), "__standard_model") => Some(Source::Standard),
-        [model] => Some(Source::Path(base.join(text(model)?), None)),
-        [model, comma, word, equals, card]
-            if is_punct(Some(comma), ',') && is_word(Some(word), "restrict") && is_punct(Some(equals), '=') =>
-        {
-            let model = base.join(text(model)?);
-            let card = Files::restriction(&model, &text(card)?, &base);
-            Some(Source::Path(model, Some(card)))
-        }
-        _ => None,
-    }
+    })
 }
 
 /// The inputs of a model with a mistake in it, so that the uses of their fields give no further errors.
-fn declared_inputs(body: TokenStream) -> Vec<Input> {
-    let tokens = ungrouped(body);
-    let mut names: Vec<String> =
-        tokens.windows(2).filter(|pair| is_word(pair.first(), "param")).map(|pair| pair[1].to_string()).collect();
-    names.sort();
-    names.dedup();
+fn declared_inputs(statements: TokenStream) -> Vec<Input> {
+    let tokens: Vec<TokenTree> = statements.into_iter().collect();
+    let declared = |pair: &[TokenTree]| match pair {
+        [TokenTree::Ident(keyword), TokenTree::Ident(name)] if keyword == "param" => Some(name.unraw().to_string()),
+        _ => None,
+    };
+    let names: BTreeSet<String> = tokens.windows(2).filter_map(declared).collect();
     names.into_iter().map(|name| Input { name, ..Input::default() }).collect()
 }

@@ -6,8 +6,10 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use cascade_dsl::Model;
 use cascade_dsl::model::{Files, STANDARD_MODEL};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use syn::LitStr;
+use syn::parse::{Parse, ParseStream};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Source {
@@ -15,6 +17,18 @@ pub enum Source {
     Text(String),
     /// The model, and the restriction card to apply to it.
     Path(PathBuf, Option<PathBuf>),
+}
+
+/// Reads what [`Source::to_tokens`] wrote.
+impl Parse for Source {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Source> {
+        let text = || input.parse::<LitStr>().map(|literal| literal.value());
+        Ok(match input.parse::<Ident>()?.to_string().as_str() {
+            "standard" => Source::Standard,
+            "text" => Source::Text(text()?),
+            _ => Source::Path(text()?.into(), text().ok().map(PathBuf::from)),
+        })
+    }
 }
 
 impl Source {
@@ -26,15 +40,6 @@ impl Source {
                 let paths = [path].into_iter().chain(restriction).map(|path| path.to_string_lossy());
                 quote!(path #(#paths)*)
             }
-        }
-    }
-
-    pub fn from_tokens(tokens: &[TokenTree]) -> Option<Source> {
-        let text = |place: usize| cascade_dsl::string_literal(&tokens.get(place)?.to_string());
-        match tokens.first()?.to_string().as_str() {
-            "standard" => Some(Source::Standard),
-            "text" => text(1).map(Source::Text),
-            _ => Some(Source::Path(text(1)?.into(), text(2).map(PathBuf::from))),
         }
     }
 

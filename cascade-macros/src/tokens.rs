@@ -2,6 +2,8 @@
 
 use cascade_dsl::Diagnostic;
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
+use syn::Lit;
+use syn::ext::IdentExt;
 
 #[derive(Default)]
 pub struct Flattened {
@@ -30,7 +32,8 @@ impl Flattened {
                 Some(TokenTree::Punct(punct)) => {
                     flat.push(&punct.to_string(), punct.span(), punct.spacing() == Spacing::Alone)
                 }
-                Some(token) => flat.push(&plain(&token.to_string()), token.span(), true),
+                Some(TokenTree::Ident(word)) => flat.push(&word.unraw().to_string(), word.span(), true),
+                Some(TokenTree::Literal(literal)) => flat.push(&plain(&literal), literal.span(), true),
                 None => {
                     flat.push(closing, *span, true);
                     open.pop();
@@ -58,13 +61,12 @@ impl Flattened {
     }
 }
 
-/// A token's text, with a raw string turned into a plain one.
-pub fn plain(token: &str) -> String {
-    let raw = token
-        .strip_prefix('r')
-        .map(|rest| rest.trim_matches('#'))
-        .and_then(|rest| rest.strip_prefix('"')?.strip_suffix('"'));
-    raw.map_or_else(|| token.strip_prefix("r#").unwrap_or(token).to_owned(), |text| format!("{text:?}"))
+/// A literal's text. Rust has many ways to write a string, and the process language has one.
+fn plain(literal: &Literal) -> String {
+    match Lit::new(literal.clone()) {
+        Lit::Str(string) => format!("{:?}", string.value()),
+        _ => literal.to_string(),
+    }
 }
 
 pub fn error(span: Span, message: &str) -> TokenStream {
@@ -87,29 +89,4 @@ fn error_between(first: Span, last: Span, message: &str) -> TokenStream {
 pub fn source(text: &str) -> TokenStream {
     text.parse()
         .unwrap_or_else(|_| error(Span::call_site(), "cascade wrote code that does not parse; please report this"))
-}
-
-pub fn is_word(token: Option<&TokenTree>, word: &str) -> bool {
-    matches!(token, Some(TokenTree::Ident(ident)) if ident == word)
-}
-
-pub fn is_punct(token: Option<&TokenTree>, character: char) -> bool {
-    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == character)
-}
-
-/// The tokens, without the invisible groups that `macro_rules!` puts around its fragments.
-pub fn ungrouped(tokens: TokenStream) -> Vec<TokenTree> {
-    let open = |token| match token {
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => ungrouped(group.stream()),
-        token => vec![token],
-    };
-    tokens.into_iter().flat_map(open).collect()
-}
-
-/// The place of `keyword`, if only attributes and a visibility stand before it.
-pub fn item_keyword(tokens: &[TokenTree], keyword: &str) -> Option<usize> {
-    let leads = |token: &TokenTree| {
-        matches!(token, TokenTree::Group(_)) || is_punct(Some(token), '#') || is_word(Some(token), "pub")
-    };
-    tokens.iter().position(|token| !leads(token)).filter(|place| is_word(tokens.get(*place), keyword))
 }

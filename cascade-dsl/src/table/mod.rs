@@ -89,7 +89,11 @@ impl Model {
     /// # Errors
     /// A message with the nearest name.
     pub fn lookup(&self, name: &str) -> Result<ParticleId, String> {
-        let text = crate::string_literal(name).unwrap_or_else(|| name.to_owned());
+        let text = if name.len() >= 2 && name.starts_with('"') && name.ends_with('"') {
+            crate::syntax::unquote(name)
+        } else {
+            name.to_owned()
+        };
         self.find(&crate::syntax::Name { text, span: crate::Span::default() }).map_err(|error| error.message)
     }
 
