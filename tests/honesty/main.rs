@@ -1,6 +1,7 @@
 //! The reported error bounds the true one, at seeded random points that seek out thresholds, narrow lines and small
 //! splittings. `HONESTY_POINTS` sets their number.
 
+mod many_channels;
 mod oracle;
 
 use cascade::prelude::*;
@@ -80,10 +81,10 @@ fn point(m: f64, spectator: f64, first: Line, second: Line) -> toy::Params {
 }
 
 /// `draw` gives a point and its true width.
-fn audit(
-    decay: impl Decay<Params = toy::Params>,
+fn audit<P: std::fmt::Debug>(
+    decay: impl Decay<Params = P>,
     default_points: usize,
-    draw: impl Fn(&mut Random) -> (toy::Params, f64),
+    draw: impl Fn(&mut Random) -> (P, f64),
 ) {
     let points = std::env::var("HONESTY_POINTS").map_or(default_points, |count| count.parse().unwrap());
     let (mut random, mut covered, mut total, mut worst) = (Random(fastrand::Rng::with_seed(2026)), 0, 0, 0.0f64);

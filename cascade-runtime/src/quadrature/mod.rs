@@ -122,6 +122,10 @@ pub(crate) trait Integrand<E: Engine> {
 
     /// The weighted values at the nodes, a column for each component, and the summed errors of those values.
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors);
+
+    /// Says that a panel which was evaluated is to be replaced, for an integrand that keeps sums of its own.
+    #[inline(always)]
+    fn discard(&mut self, _panel: &Panel<E::Scalar>) {}
 }
 
 struct Piece<T> {
@@ -216,6 +220,7 @@ pub(crate) fn integrate<E: Engine>(
                 let worst = (0..pieces.len()).fold(0, |worst, i| if error(i) > error(worst) { i } else { worst });
                 let excess = total.errors[k] / allowed(k);
                 let mut panel = pieces.swap_remove(worst).panel;
+                integrand.discard(&panel);
                 pending = pieces.len();
                 panel.vectors = more_vectors(panel.vectors, excess);
                 if panel.vectors > VECTORS && panel.divides() {

@@ -76,7 +76,8 @@ impl Assembler<'_> {
             };
         }
         let twin = *self.firsts.twins.entry(exact).or_insert(index);
-        let original = *self.firsts.alike.entry(loose).or_insert(index);
+        let original =
+            if twin == index { *self.firsts.alike.entry(loose).or_insert(index) } else { self.known[twin].original };
         let masses: Vec<Value> = templates.into_iter().flatten().flat_map(|template| template.masses).collect();
 
         let mut differences = BTreeSet::new();

@@ -1,5 +1,7 @@
 //! The outer one of two integrals at a vertex.
 
+mod light_end;
+
 use super::Solver;
 use super::integrands::{Inner, Workspace, workspace};
 use super::singularities::Features;
@@ -7,6 +9,7 @@ use crate::kernel::{Column, VECTORS, column, fixed};
 use crate::number::{Arithmetic, Engine, LANES, Plain, Position, Scalar, Simd};
 use crate::plan::{Components, Limit, MAX_COMPONENTS};
 use crate::quadrature::{self, Bundle, Errors, Feature, Goal, Integral, Integrand, Kind, LOOSEST, Panel};
+use light_end::LightEnd;
 
 /// The share of a double integral's tolerance that goes to the inner one.
 const INNER_SHARE: f64 = 0.6;
@@ -14,6 +17,10 @@ const INNER_SHARE: f64 = 0.6;
 /// if there were `OUTER_NODES` of them.
 const PROPORTIONAL: f64 = 0.6;
 const OUTER_NODES: f64 = 50.0;
+/// A light end may count this share of the rest of the integral as its own, when it judges its error.
+const BORROWED: f64 = 0.1;
+/// The share of a light end's tolerance that goes to the integrals of its form factors.
+const MOMENT_SHARE: f64 = 0.3;
 /// A bundle's masses are plain doubles, which is enough down to this tolerance.
 const FINEST_BUNDLE: f64 = 5e-10;
 
@@ -44,21 +51,39 @@ impl<E: Engine> Solver<'_, E> {
         }
         quadrature::sort(&mut features);
 
-        let bundles = self.lines[second].leaf
-            && plan.lines[second].limit == Limit::Free
-            && inner.components.count() == 1
-            && goal.tolerance > FINEST_BUNDLE;
+        let plain = self.lines[second].leaf && plan.lines[second].limit == Limit::Free && inner.components.count() == 1;
+        let bundles = plain && goal.tolerance > FINEST_BUNDLE;
+        let start = if symmetric { Start::Diagonal } else { Start::Floor };
         let own_goal = Goal::relative((1.0 - INNER_SHARE) * goal.tolerance);
         let goal = Goal::relative(PROPORTIONAL * INNER_SHARE * goal.tolerance);
+        let light_end = match symmetric && plain {
+            true => LightEnd::find(second_floor, ceiling.at, &features, goal.tolerance),
+            false => None,
+        };
         self.job.engine.vectorize(
             #[inline(always)]
             || {
                 let columns = &mut workspace(self.job.engine);
-                let mut outer = Outer { inner, line, mass, symmetric, bundles, goal, seen: 0.0, last: 0.0, columns };
-                self.over_mass(line, None, ceiling, &features, own_goal, &mut outer)
+                let mut outer = Outer { inner, line, mass, start, bundles, goal, seen: 0.0, last: 0.0, columns };
+                let mut sum =
+                    self.over_mass(line, light_end.map(|end| end.cut), ceiling, &features, own_goal, &mut outer);
+                if let Some(end) = light_end {
+                    sum.add(&outer.below_cut(end, &features, own_goal, sum.values[0].value().abs()));
+                }
+                sum
             },
         )
     }
+}
+
+/// Where the inner integrals start.
+#[derive(Clone, Copy)]
+enum Start<T> {
+    /// At the inner line's lowest mass.
+    Floor,
+    /// At the outer line's mass. That is half of a symmetric square, so it counts twice.
+    Diagonal,
+    At(Position<T>),
 }
 
 /// The integrand over the mass of a vertex's first daughter, when both are off shell.
@@ -66,8 +91,7 @@ struct Outer<'a, 'b, E: Engine> {
     inner: Inner<'a, E>,
     line: usize,
     mass: Position<E::Scalar>,
-    /// Whether to take only the half where this daughter is the lighter one, twice.
-    symmetric: bool,
+    start: Start<E::Scalar>,
     /// Whether the inner integrals can be taken four at a time.
     bundles: bool,
     goal: Goal,
@@ -94,6 +118,49 @@ impl<E: Engine> Outer<'_, '_, E> {
         Goal { floor, aim: (self.goal.aim * (1.0 + floor / self.last)).min(LOOSEST), ..self.goal }
     }
 
+    /// The integral below the cut of a light end, beside an integral of size `rest` above it.
+    #[inline(never)]
+    fn below_cut(
+        &mut self,
+        end: LightEnd<E::Scalar>,
+        features: &[Feature<E::Scalar>],
+        goal: Goal,
+        rest: f64,
+    ) -> Integral<E::Scalar> {
+        let solver = self.inner.solver;
+        solver.job.engine.vectorize(
+            #[inline(always)]
+            || {
+                let condensed = self.light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance));
+                if condensed.errors[0] <= goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest) {
+                    return condensed;
+                }
+                let cut = Feature::new(Kind::Fall, end.cut, 0.0);
+                solver.over_mass(self.line, None, cut, features, Goal { floor: BORROWED * rest, ..goal }, self)
+            },
+        )
+    }
+
+    /// Writes the terms of one vector of nodes, whose offsets and form factors are in the columns. Adds their errors to
+    /// `errors`.
+    #[inline(always)]
+    fn inner_integrals(&mut self, anchor: Position<E::Scalar>, vector: usize, weighted: E::Lanes, errors: &mut Errors) {
+        if self.bundles {
+            for k in 0..self.inner.solver.job.plan.lines[self.line].components.count() {
+                self.inner.fixed[fixed::OUTER_FORM + k] = self.columns[column::FORM + k][vector];
+            }
+            let offsets = self.columns[column::OFFSET][vector];
+            if let Some((integrals, error)) = self.bundled(anchor, offsets, E::plain(weighted).abs()) {
+                self.columns[column::TERM][vector] = weighted * integrals;
+                self.seen += E::Simd::total(E::plain(weighted) * E::plain(integrals));
+                self.last = E::Simd::unload(E::plain(integrals))[0];
+                errors[0] += error;
+                return;
+            }
+        }
+        self.singly(anchor, vector, weighted, errors);
+    }
+
     /// The inner integrals of one vector of nodes and their weighted error, if one panel each is enough.
     #[inline(always)]
     fn bundled(
@@ -106,7 +173,11 @@ impl<E: Engine> Outer<'_, '_, E> {
         let (engine, features) = (solver.job.engine, solver.features_of(line));
         let (pole, ceiling) = (solver.pole(line), self.mass.minus(anchor));
         let (own, beyond_peak) = (engine.splat(anchor.get()) + offsets, engine.splat(ceiling.since(pole)) - offsets);
-        let (floor, steps) = if self.symmetric { (anchor, 2.0) } else { (solver.lines[line].floor?, 1.0) };
+        let (floor, steps) = match self.start {
+            Start::Floor => (solver.lines[line].floor?, 1.0),
+            Start::Diagonal => (anchor, 2.0),
+            Start::At(cut) => (cut, 1.0),
+        };
         let length = engine.splat(ceiling.since(floor)) - offsets.scale(steps);
         let lowest = E::plain(engine.splat(floor.get()) + offsets.scale(steps - 1.0));
 
@@ -191,7 +262,12 @@ impl<E: Engine> Outer<'_, '_, E> {
                 self.inner.fixed[fixed::OUTER_FORM + k] =
                     engine.splat(E::scatter(self.columns[column::FORM + k][vector])[lane]);
             }
-            let integral = self.inner.beside(self.mass, own, self.symmetric.then_some(own), goal);
+            let from = match self.start {
+                Start::Floor => None,
+                Start::Diagonal => Some(own),
+                Start::At(cut) => Some(cut),
+            };
+            let integral = self.inner.beside(self.mass, own, from, goal);
             self.last = integral.values[0].value();
             self.seen += weights[lane] * self.last;
             for k in 0..count {
@@ -214,24 +290,11 @@ impl<E: Engine> Integrand<E> for Outer<'_, '_, E> {
     #[inline(always)]
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
         let solver = self.inner.solver;
-        let forms = solver.job.plan.lines[self.line].components.count();
+        let copies = if matches!(self.start, Start::Diagonal) { 2.0 } else { 1.0 };
         solver.populate(self.line, panel, self.columns);
         let mut errors = Errors::default();
         for vector in (0..panel.vectors).rev() {
-            let weighted = self.columns[column::WEIGHT][vector].scale(if self.symmetric { 2.0 } else { 1.0 });
-            if self.bundles {
-                for k in 0..forms {
-                    self.inner.fixed[fixed::OUTER_FORM + k] = self.columns[column::FORM + k][vector];
-                }
-                let offsets = self.columns[column::OFFSET][vector];
-                if let Some((integrals, error)) = self.bundled(panel.anchor, offsets, E::plain(weighted).abs()) {
-                    self.columns[column::TERM][vector] = weighted * integrals;
-                    self.seen += E::Simd::total(E::plain(weighted) * E::plain(integrals));
-                    (self.last, errors[0]) = (E::Simd::unload(E::plain(integrals))[0], errors[0] + error);
-                    continue;
-                }
-            }
-            self.singly(panel.anchor, vector, weighted, &mut errors);
+            self.inner_integrals(panel.anchor, vector, self.columns[column::WEIGHT][vector].scale(copies), &mut errors);
         }
         let inherited = solver.inherited(self.line, self.inner.components, self.columns, panel.vectors);
         (&self.columns[column::TERM..], std::array::from_fn(|k| errors[k] + inherited[k]))
