@@ -9,7 +9,11 @@
 //! p.set("m_h", 130.0)?;
 //!
 //! let decay = model.process("H -> Z* Z*, Z* -> l l")?;
-//! assert!(decay.width(&p)?.value > 0.0);
+//! let width = decay.width(&p)?;
+//!
+//! let table = model.table("H", &p, &TableOptions::default().gradient(&["m_h"]))?;
+//! let ww = table.channel("W+ W-").expect("it is open, off shell");
+//! assert!(ww.branching_ratio > 0.2 && ww.ratio_gradient[0] > 0.0 && width.value < ww.width.value);
 //! # Ok::<(), cascade::engine::Error>(())
 //! ```
 //!

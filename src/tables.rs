@@ -59,7 +59,7 @@ impl Tables {
         self.model.params()
     }
 
-    /// The tree-level decays of `particle`. Widths that a card left as `auto` are computed first, and set in `params`.
+    /// The tree-level decays of `particle`. Widths that a card left as `auto` are computed, and set in `params`.
     ///
     /// # Errors
     /// If the model has no such particle, `params` belongs to another model, or a parameter is not finite.
@@ -68,8 +68,9 @@ impl Tables {
         let mut point = self.model.params();
         let names: Vec<String> = point.names().map(str::to_owned).collect();
         names.iter().try_for_each(|name| point.set(name, params.get(name)?)).map_err(refusal)?;
+        let table = self.model.table(particle, &point, &options).map_err(refusal)?;
         self.model.fill_widths(&mut point, &options).map_err(refusal)?;
         names.iter().try_for_each(|name| params.set(name, point.get(name)?)).map_err(refusal)?;
-        Ok(self.model.tables(&[particle], &point, &options).map_err(refusal)?.remove(0))
+        Ok(table)
     }
 }

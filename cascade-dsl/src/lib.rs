@@ -3,6 +3,7 @@
 //! Depend on `cascade-decay`. This crate's interface may change in any release.
 
 mod algebra;
+pub mod channels;
 mod diagnostic;
 mod diagrams;
 pub mod emit;
@@ -13,12 +14,20 @@ pub mod limits;
 pub mod model;
 mod parameters;
 mod syntax;
-pub mod table;
 mod traces;
 
 pub use diagnostic::{Diagnostic, Span};
 pub use kernel::{Compilation, Kernel, Unrolled};
 pub use model::Model;
+
+/// The sizes of each particle's mass and width at these values of the inputs. One that has no value is NaN.
+pub fn poles(model: &Model, inputs: &[f64]) -> Vec<(f64, f64)> {
+    let mut parameters = parameters::Parameters::at(model, inputs);
+    let size = |value: diagnostic::Result<expression::Value>| {
+        value.ok().and_then(|own| own.as_number()).map_or(f64::NAN, f64::abs)
+    };
+    (0..model.particles.len()).map(|id| (size(parameters.mass(id)), size(parameters.stated_width(id)))).collect()
+}
 
 /// Compiles the text of a process, from its `let`s to its `where`.
 ///

@@ -7,12 +7,62 @@ use crate::expression::{Complex, Graph, Value, formula};
 use crate::model::{Model, Parameter, ParticleId};
 use crate::syntax::{Expr, ExprKind, Name};
 
+/// What vanishes at the parameter points for which a table's channels are compiled. Its terms are never built.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Zeros {
+    /// For each input of the model, whether it is zero.
+    pub inputs: Vec<bool>,
+    /// The vectors whose masses are zero although their formulas do not show it.
+    pub masses: Vec<ParticleId>,
+}
+
+/// A number that a compiled process reads. Those of a process from text are all inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Argument {
+    /// An input of the model.
+    Input(usize),
+    /// The width in a particle's propagator, which a table chooses itself.
+    Width(ParticleId),
+    /// 1 to include the diagram with this number, 0 to leave it out.
+    Switch(usize),
+}
+
+/// The unknowns that stand for the masses of a channel's two daughters.
+const PLACEHOLDERS: usize = 2;
+
+impl Argument {
+    /// The argument that a plan's input has this index for.
+    pub fn at(index: usize, model: &Model) -> Argument {
+        let Some(extra) = index.checked_sub(model.inputs.len() + PLACEHOLDERS) else { return Argument::Input(index) };
+        extra.checked_sub(model.particles.len()).map_or(Argument::Width(extra), Argument::Switch)
+    }
+
+    fn index(self, model: &Model) -> usize {
+        let extra = model.inputs.len() + PLACEHOLDERS;
+        match self {
+            Argument::Input(index) => index,
+            Argument::Width(particle) => extra + particle,
+            Argument::Switch(diagram) => extra + model.particles.len() + diagram,
+        }
+    }
+
+    pub(crate) fn name(self, model: &Model) -> String {
+        match self {
+            Argument::Input(index) => model.inputs[index].name.clone(),
+            Argument::Width(particle) => format!("width of {}", model.spelling(particle)),
+            Argument::Switch(diagram) => format!("diagram {}", diagram + 1),
+        }
+    }
+}
+
 pub(crate) struct Parameters<'a> {
     pub model: &'a Model,
     pub graph: Graph,
     /// The values of the inputs that were met, and of those that `where` fixes.
     inputs: HashMap<usize, Value>,
     pub derived: BTreeMap<usize, Complex>,
+    /// Only for the channels of a table.
+    zeros: Option<&'a Zeros>,
 }
 
 impl<'a> Parameters<'a> {
@@ -35,13 +85,24 @@ impl<'a> Parameters<'a> {
             };
             return Err(name.span.error(problem));
         }
-        Ok(Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new() })
+        Ok(Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new(), zeros: None })
     }
 
     /// With every input fixed.
     pub fn at(model: &'a Model, values: &[f64]) -> Self {
         let inputs = values.iter().map(|value| Value::number(*value + 0.0)).enumerate().collect();
-        Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new() }
+        Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new(), zeros: None }
+    }
+
+    /// For a channel of a table, in which widths and switches are [`Argument`]s.
+    pub fn for_table(model: &'a Model, zeros: &'a Zeros) -> Self {
+        Parameters {
+            model,
+            graph: Graph::default(),
+            inputs: HashMap::new(),
+            derived: BTreeMap::new(),
+            zeros: Some(zeros),
+        }
     }
 
     pub fn evaluate(&mut self, expression: &Expr) -> Result<Complex> {
@@ -52,7 +113,8 @@ impl<'a> Parameters<'a> {
                 let ExprKind::Name(name) = &part.kind else { return };
                 match model.parameters.get(name) {
                     Some(&Parameter::Input(index)) if !self.inputs.contains_key(&index) => {
-                        let input = self.graph.input(index);
+                        let vanishes = self.zeros.is_some_and(|zeros| zeros.inputs[index]);
+                        let input = if vanishes { Value::ZERO } else { self.graph.input(index) };
                         self.inputs.insert(index, self.graph.named(input, name));
                     }
                     Some(&Parameter::Derived(index)) if !self.derived.contains_key(&index) && needed.insert(index) => {
@@ -81,17 +143,39 @@ impl<'a> Parameters<'a> {
 
     /// A particle's mass, with its sign.
     pub fn mass(&mut self, particle: ParticleId) -> Result<Value> {
+        if self.zeros.is_some_and(|zeros| zeros.masses.contains(&particle)) {
+            return Ok(Value::ZERO);
+        }
         Ok(self.evaluate(&self.model.particles[particle].mass)?.re)
     }
 
-    /// The size of a particle's width, and the parameter that it is, if that is not fixed.
+    /// The size of the width that the model gives a particle.
+    pub fn stated_width(&mut self, particle: ParticleId) -> Result<Value> {
+        let width = self.evaluate(&self.model.particles[particle].width)?.re;
+        Ok(self.graph.abs(width))
+    }
+
+    /// The width in a particle's propagator, and the parameter that it is, if that is not fixed.
     pub fn width(&mut self, particle: ParticleId) -> Result<(Value, Option<&'a str>)> {
-        let formula = &self.model.particles[particle].width;
-        let width = self.evaluate(formula)?.re;
-        let name = match &formula.kind {
+        if self.zeros.is_some() {
+            let shared = particle.min(self.model.anti(particle));
+            return Ok((self.graph.input(Argument::Width(shared).index(self.model)), None));
+        }
+        let width = self.stated_width(particle)?;
+        let name = match &self.model.particles[particle].width.kind {
             ExprKind::Name(name) if width.as_number().is_none() => Some(name.as_str()),
             _ => None,
         };
-        Ok((self.graph.abs(width), name))
+        Ok((width, name))
+    }
+
+    /// The factor that turns a diagram on or off. Only a table can do that.
+    pub fn switch(&mut self, diagram: usize) -> Value {
+        if self.zeros.is_some() { self.graph.input(Argument::Switch(diagram).index(self.model)) } else { Value::ONE }
+    }
+
+    /// An unknown that stands for the first or the second mass of a channel.
+    pub fn placeholder(&mut self, place: usize) -> Value {
+        self.graph.input(self.model.inputs.len() + place)
     }
 }

@@ -60,16 +60,17 @@ impl Card {
         Ok(())
     }
 
-    /// Puts a table in place of its particle's `DECAY` block.
+    /// Puts a table in place of its particle's `DECAY` block. One that is incomplete and empty leaves the card as it is.
     ///
     /// # Errors
     /// If a particle in it has no PDG code.
     pub fn insert(&mut self, table: &DecayTable) -> Result<(), Error> {
+        let Some(width) = table.known_width() else { return Ok(()) };
         let missing = || Error::MissingCode { particle: table.particle.clone() };
         let code = table.code.ok_or_else(missing)?;
         let name = table.particle.escape_debug();
-        let mut lines =
-            vec![format!("DECAY {code:>9} {:>24.16e}   # {name}, at tree level, by cascade", table.width.value)];
+        let caveat = if table.complete { "" } else { ", incomplete" };
+        let mut lines = vec![format!("DECAY {code:>9} {width:>24.16e}   # {name}, at tree level{caveat}, by cascade")];
         for channel in &table.channels {
             lines.push(channel_line(channel).ok_or_else(missing)?);
         }

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use cascade_dsl::Compilation;
 use cascade_dsl::emit::{Markup, explanation};
 use cascade_dsl::model::{Files, ParticleId, STANDARD_MODEL};
+use cascade_runtime::Parameters;
+use cascade_runtime::storage::{Storage, is_unset};
 
 use crate::contents::{Input, Label, Particle};
 use crate::error::Error;
 use crate::params::Params;
 use crate::process::Process;
-use crate::table::{DecayTable, TableOptions};
+use crate::table::{Catalogues, DecayTable, TableOptions, Tabulator};
 
 /// A model, with the channels that its tables have compiled so far.
 ///
@@ -21,9 +23,10 @@ use crate::table::{DecayTable, TableOptions};
 pub struct Model(Arc<Shared>);
 
 struct Shared {
-    source: cascade_dsl::Model,
+    source: Arc<cascade_dsl::Model>,
     paths: Vec<PathBuf>,
     defaults: Params,
+    catalogues: Catalogues,
 }
 
 impl Model {
@@ -65,7 +68,7 @@ impl Model {
     fn load(files: &Files, paths: Vec<PathBuf>) -> Result<Model, Error> {
         let source = files.model().map_err(|message| Error::Model { message })?;
         let defaults = Params(source.point());
-        Ok(Model(Arc::new(Shared { source, paths, defaults })))
+        Ok(Model(Arc::new(Shared { source: Arc::new(source), paths, defaults, catalogues: Catalogues::default() })))
     }
 
     /// The files that the model was read from.
@@ -117,7 +120,8 @@ impl Model {
 
     fn poles(&self, params: &Params) -> Result<Vec<(f64, f64)>, Error> {
         self.0.defaults.check_same_model(params)?;
-        Ok(self.0.source.poles(&params.0))
+        let values: Vec<f64> = (0..params.inputs().len()).map(|index| params.read(index)).collect();
+        Ok(cascade_dsl::poles(&self.0.source, &values))
     }
 
     fn find(&self, name: &str) -> Result<ParticleId, Error> {
@@ -148,26 +152,68 @@ impl Model {
         })
     }
 
-    /// The tree-level decays of each of `particles`.
+    /// The tree-level decays of a particle. Widths that are `auto` are computed where the table needs them.
+    ///
+    /// `params` may also be the `Params` of a `model!` of the same model. The first table compiles its channels; those at
+    /// further points cost only their integrals.
     ///
     /// # Errors
-    /// If the model has no such particle, or a parameter is not finite.
-    pub fn tables(
-        &self,
-        particles: &[&str],
-        params: &Params,
-        options: &TableOptions,
-    ) -> Result<Vec<DecayTable>, Error> {
-        let ids = particles.iter().map(|name| self.find(name)).collect::<Result<Vec<_>, _>>()?;
-        self.0.source.tables(&ids, &params.0, options.tolerance).map_err(|message| Error::Model { message })
+    /// If the model has no such particle, a parameter is not finite, or the table is past a limit.
+    pub fn table(&self, particle: &str, params: &impl Parameters, options: &TableOptions) -> Result<DecayTable, Error> {
+        self.tables(&[particle], params, options)?.remove(0)
     }
 
-    /// Sets each width that is `auto` to the total of its table, and returns those tables.
+    /// The [`table`](Self::table) of each of `particles`, or why it has none. They share their daughters' widths.
     ///
     /// # Errors
-    /// As for [`tables`](Self::tables).
-    pub fn fill_widths(&self, params: &mut Params, options: &TableOptions) -> Result<Vec<DecayTable>, Error> {
-        self.0.source.fill_widths(&mut params.0, options.tolerance).map_err(|message| Error::Model { message })
+    /// If the model lacks one of them, or the parameters or the options are at fault.
+    pub fn tables(
+        &self,
+        particles: &[impl AsRef<str>],
+        params: &impl Parameters,
+        options: &TableOptions,
+    ) -> Result<Vec<Result<DecayTable, Error>>, Error> {
+        let parents = particles.iter().map(|name| self.find(name.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        self.tabulate(&parents, params, options)
+    }
+
+    fn tabulate(
+        &self,
+        parents: &[ParticleId],
+        params: &impl Parameters,
+        options: &TableOptions,
+    ) -> Result<Vec<Result<DecayTable, Error>>, Error> {
+        self.0.defaults.check_same_model(params)?;
+        Tabulator { model: &self.0.source, catalogues: &self.0.catalogues, options }.tables(parents, params)
+    }
+
+    /// Sets each width that is `auto` to the total of its particle's table. Returns those tables, or why one could not be
+    /// made. Such a width stays `auto`, and so does one whose table is incomplete and empty.
+    ///
+    /// # Errors
+    /// If the parameters or the options are at fault.
+    pub fn fill_widths(
+        &self,
+        params: &mut impl Parameters,
+        options: &TableOptions,
+    ) -> Result<Vec<Result<DecayTable, Error>>, Error> {
+        self.0.defaults.check_same_model(params)?;
+        let source = &self.0.source;
+        let auto = |id: ParticleId| {
+            source.width_input(id).filter(|input| is_unset(params.read(*input))).map(|input| (id, input))
+        };
+        let particles = (0..source.particles.len()).filter(|id| *id <= source.anti(*id));
+        let (parents, inputs): (Vec<_>, Vec<_>) = particles.filter_map(auto).unzip();
+        if parents.is_empty() {
+            return Ok(Vec::new());
+        }
+        let tables = self.tabulate(&parents, params, options)?;
+        for (table, input) in tables.iter().zip(inputs) {
+            if let Some(width) = table.as_ref().ok().and_then(DecayTable::known_width) {
+                params.write(input, width);
+            }
+        }
+        Ok(tables)
     }
 }
 

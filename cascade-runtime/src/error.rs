@@ -104,6 +104,11 @@ pub enum Divergence {
 
 impl Error {
     #[doc(hidden)]
+    pub fn non_finite(parameter: &str) -> Self {
+        Error::NonFinite { parameter: parameter.to_owned() }
+    }
+
+    #[doc(hidden)]
     pub fn invalid(message: String) -> Self {
         Error::InvalidArgument { message }
     }

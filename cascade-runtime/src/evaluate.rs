@@ -7,7 +7,7 @@ use crate::job::{Estimate, Job};
 use crate::kernel::Compiled;
 #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
 use crate::number::Avx2;
-use crate::number::{Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
+use crate::number::{Arithmetic, Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
 use crate::plan::Plan;
 use crate::storage::{Storage, find, is_unset};
 use crate::{Error, Gradient, Options, Width};
@@ -99,6 +99,27 @@ pub(crate) fn gradient(
     Ok(gradient)
 }
 
+/// A number type in which widths can be built upon, with their derivatives if it has any.
+pub trait Integrable: Scalar {
+    /// The width from the inputs that the plan lists, and its error, which exceeds the tolerance if that could not be
+    /// reached.
+    fn width(process: &impl Compiled, inputs: &[Self], tolerance: f64) -> Result<(Self, f64), Error>;
+}
+
+macro_rules! integrable {
+    ($number:ty, $engine:ident) => {
+        impl Integrable for $number {
+            fn width(process: &impl Compiled, inputs: &[Self], tolerance: f64) -> Result<(Self, f64), Error> {
+                let (plan, options) = (process.plan(), Options::default());
+                let (width, value) = dispatch!(options, |simd| best($engine(simd), process, plan, inputs, tolerance))?;
+                Ok((value.at_least(0.0), width.error))
+            }
+        }
+    };
+}
+integrable!(f64, WithoutSlopes);
+integrable!(Dual<f64>, WithSlopes);
+
 fn run<E: Backend>(
     engine: E,
     process: &impl Compiled,
@@ -107,6 +128,19 @@ fn run<E: Backend>(
     options: &Options,
 ) -> Result<(Width, E::Scalar), Error> {
     let tolerance = options.tolerance_or(plan.default_tolerance())?;
+    let (width, value) = best(engine, process, plan, inputs, tolerance)?;
+    Ok((width.checked(tolerance)?, value))
+}
+
+/// The width, with an error above the tolerance if that could not be reached.
+#[inline(always)]
+fn best<E: Backend>(
+    engine: E,
+    process: &impl Compiled,
+    plan: &Plan,
+    inputs: &[E::Scalar],
+    tolerance: f64,
+) -> Result<(Width, E::Scalar), Error> {
     with_zeros(plan.constants, |constants| {
         process.prepare(inputs, constants);
         if !(all_finite(inputs) && all_finite(constants)) {
@@ -123,8 +157,7 @@ fn run<E: Backend>(
         if !(estimate.value.is_finite() && estimate.error.is_finite()) {
             return Err(blame(plan, inputs, constants));
         }
-        let width = Width::new(estimate.value.value().max(0.0), estimate.error).rounded().checked(tolerance)?;
-        Ok((width, estimate.value))
+        Ok((Width::new(estimate.value.value().max(0.0), estimate.error).rounded(), estimate.value))
     })
 }
 

@@ -33,6 +33,8 @@ pub use decay::Decay;
 #[doc(hidden)]
 pub use error::nearest;
 pub use error::{Divergence, Error};
+#[doc(hidden)]
+pub use evaluate::Integrable;
 pub use observables::{Breakdown, Channel, Square};
 pub use options::Options;
 pub use parameters::Parameters;

@@ -1,10 +1,11 @@
 //! `cascade table`.
 
+use std::collections::HashSet;
 use std::io::Write;
 
 use anyhow::Result;
-use cascade::engine::{Card, DecayTable, TableChannel, decay_length};
-use serde_json::{Value, json};
+use cascade::engine::{Card, DecayTable, Error, TableChannel, decay_length};
+use serde_json::{Map, Value, json};
 
 use crate::output::{Destination, warn};
 use crate::setup::{ModelArguments, Setup};
@@ -20,6 +21,12 @@ pub struct Arguments {
     /// Every massive particle of the model
     #[arg(long)]
     all: bool,
+    /// Only the open pairs, on shell
+    #[arg(long)]
+    two_body: bool,
+    /// Also gives the derivatives with respect to these parameters
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',', conflicts_with = "slha")]
+    gradient: Vec<String>,
     /// Prints JSON
     #[arg(long, conflicts_with = "slha")]
     json: bool,
@@ -35,57 +42,88 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
-    let mut names = Vec::new();
-    for name in &arguments.particles {
-        names.push(setup.model.particle(name, &setup.params)?.name);
-    }
-    let massive = setup.model.particles(&setup.params)?.into_iter().filter(|particle| particle.mass > 0.0);
-    names.extend(massive.filter(|_| arguments.all).map(|particle| particle.name));
-    let automatic = setup.model.fill_widths(&mut setup.params, &setup.table_options)?;
-    let known = |name: &str| automatic.iter().find(|table| table.particle == name);
-    let fresh: Vec<&str> = names.iter().map(String::as_str).filter(|name| known(name).is_none()).collect();
-    let mut fresh = setup.model.tables(&fresh, &setup.params, &setup.table_options)?.into_iter();
-    let tables: Vec<_> = names.iter().filter_map(|name| known(name).cloned().or_else(|| fresh.next())).collect();
+    let names: Vec<&str> = arguments.gradient.iter().map(|name| name.trim()).collect();
+    let options = setup.table_options.clone().two_body(arguments.two_body).gradient(&names);
+    let tables = match arguments.all {
+        true => possible(setup.model.tables(&massive_particles(&setup)?, &setup.params, &options)?),
+        false => {
+            setup.model.tables(&arguments.particles, &setup.params, &options)?.into_iter().collect::<Result<_, _>>()?
+        }
+    };
+    // A card must not keep a width that is `auto`.
+    let automatic =
+        if arguments.slha { possible(setup.model.fill_widths(&mut setup.params, &options)?) } else { Vec::new() };
 
-    let mut told = std::collections::HashSet::new();
-    automatic
-        .iter()
-        .chain(&tables)
-        .flat_map(|table| &table.warnings)
-        .filter(|warning| told.insert(*warning))
-        .for_each(warn);
+    let mut told = HashSet::new();
+    let warnings = automatic.iter().chain(&tables).flat_map(|table| &table.warnings);
+    warnings.filter(|warning| told.insert(*warning)).for_each(warn);
     arguments.destination.write(|out| match (arguments.json, arguments.slha) {
-        (true, _) => Ok(writeln!(out, "{}", tables.iter().map(to_json).collect::<Value>())?),
+        (true, _) => Ok(writeln!(out, "{}", tables.iter().map(|table| to_json(table, &names)).collect::<Value>())?),
         (_, true) => Ok(out.write_all(merged_card(&setup, automatic.iter().chain(&tables))?.as_bytes())?),
-        _ => Ok(tables.iter().try_for_each(|table| write_text(table, out))?),
+        _ => Ok(tables.iter().try_for_each(|table| write_text(table, &names, out))?),
     })
 }
 
-pub fn to_json(table: &DecayTable) -> Value {
-    let channel = |own: &TableChannel| json!({ "daughters": own.daughters, "width": own.width.value, "error": own.width.error, "branching_ratio": own.branching_ratio, "off_shell": own.off_shell });
-    json!({
+fn massive_particles(setup: &Setup) -> Result<Vec<String>> {
+    let particles = setup.model.particles(&setup.params)?.into_iter();
+    Ok(particles.filter(|particle| particle.mass != 0.0).map(|particle| particle.name).collect())
+}
+
+/// The tables that could be made. The others get a warning.
+fn possible(tables: Vec<Result<DecayTable, Error>>) -> Vec<DecayTable> {
+    let kept = |table: Result<_, _>| table.inspect_err(|error| warn(format!("a table is left out: {error}"))).ok();
+    tables.into_iter().filter_map(kept).collect()
+}
+
+/// `names` are those of the derivatives, if there are any.
+pub fn to_json(table: &DecayTable, names: &[&str]) -> Value {
+    let with_derivatives = |mut object: Value, key: &str, derivatives: &[f64]| {
+        if !names.is_empty() {
+            let entries = names.iter().zip(derivatives).map(|(name, value)| ((*name).to_owned(), json!(value)));
+            object[key] = entries.collect::<Map<_, _>>().into();
+        }
+        object
+    };
+    let channel = |own: &TableChannel| {
+        let object = json!({
+            "daughters": own.daughters, "width": own.width.value, "error": own.width.error,
+            "branching_ratio": own.branching_ratio, "off_shell": own.off_shell,
+        });
+        with_derivatives(with_derivatives(object, "gradient", &own.gradient), "ratio_gradient", &own.ratio_gradient)
+    };
+    let object = json!({
         "particle": table.particle, "width": table.width.value, "error": table.width.error, "lifetime": table.lifetime,
-        "c_tau": decay_length(table.width.value), "channels": table.channels.iter().map(channel).collect::<Value>(), "warnings": table.warnings,
-    })
+        "c_tau": decay_length(table.width.value), "channels": table.channels.iter().map(channel).collect::<Value>(),
+        "complete": table.complete, "warnings": table.warnings,
+    });
+    with_derivatives(object, "gradient", &table.gradient)
 }
 
-fn write_text(table: &DecayTable, out: &mut dyn Write) -> std::io::Result<()> {
+fn write_text(table: &DecayTable, names: &[&str], out: &mut dyn Write) -> std::io::Result<()> {
+    let DecayTable { particle, width, lifetime, .. } = table;
     if table.channels.is_empty() {
-        return writeln!(out, "{}: no decay at tree level\n", table.particle);
+        let verdict =
+            if table.complete { "no decay at tree level" } else { "the table is incomplete, and has no channel" };
+        return writeln!(out, "{particle}: {verdict}\n");
     }
-    let length = decay_length(table.width.value);
-    writeln!(
-        out,
-        "{}: tree-level width {}, lifetime {:.4e} s, c·τ {length:.4e} m",
-        table.particle, table.width, table.lifetime
-    )?;
-    writeln!(out, "  {:>12}  {:>12}  {:>7}  daughters", "ratio", "width / GeV", "error")?;
+    let length = decay_length(width.value);
+    let caveat = if table.complete { "" } else { " (incomplete)" };
+    writeln!(out, "{particle}: tree-level width {width}{caveat}, lifetime {lifetime:.4e} s, c·τ {length:.4e} m")?;
+    for (name, derivative) in names.iter().zip(&table.gradient) {
+        writeln!(out, "  dΓ/d({name}) = {derivative:.7e}")?;
+    }
+    let headings: Vec<String> = names.iter().map(|name| format!("{:>12}  ", format!("dΓ/d({name})"))).collect();
+    writeln!(out, "  {:>12}  {:>12}  {:>7}  {}daughters", "ratio", "width / GeV", "error", headings.concat())?;
     for channel in &table.channels {
-        writeln!(
+        write!(
             out,
-            "  {:>12.5e}  {:>12.5e}  {:>7.0e}  {}",
-            channel.branching_ratio, channel.width.value, channel.width.error, channel
+            "  {:>12.5e}  {:>12.5e}  {:>7.0e}  ",
+            channel.branching_ratio, channel.width.value, channel.width.error
         )?;
+        for (derivative, heading) in channel.gradient.iter().zip(&headings) {
+            write!(out, "{derivative:>size$.5e}  ", size = heading.chars().count() - 2)?;
+        }
+        writeln!(out, "{channel}")?;
     }
     writeln!(out)
 }

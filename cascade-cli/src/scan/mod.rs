@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Scans this particle's whole decay table
     #[arg(long, value_name = "PARTICLE")]
     table: Option<String>,
+    /// With --table: only the open pairs, on shell
+    #[arg(long, requires = "table")]
+    two_body: bool,
     /// One axis of the grid. Values with commas also work
     #[arg(long, value_name = "NAME=FROM:TO:COUNT[:log]", value_parser = axis, required_unless_present = "points", conflicts_with = "points")]
     vary: Vec<(String, Grid)>,
@@ -87,19 +90,14 @@ impl Subject {
         names.iter().zip(values).try_for_each(|(name, value)| params.set(name, *value))?;
         Ok(match self {
             Subject::Process(process) => Outcome::Width(process.width_with(&params, &setup.options)?),
-            Subject::Table(particle) => {
-                let automatic = setup.model.fill_widths(&mut params, &setup.table_options)?;
-                Outcome::Table(match automatic.into_iter().find(|table| table.particle == *particle) {
-                    Some(own) => own,
-                    None => setup.model.tables(&[particle], &params, &setup.table_options)?.remove(0),
-                })
-            }
+            Subject::Table(particle) => Outcome::Table(setup.model.table(particle, &params, &setup.table_options)?),
         })
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.model.load()?;
+    setup.table_options = setup.table_options.two_body(arguments.two_body);
     setup.inputs.extend(arguments.points.clone());
     arguments.destination.check(arguments.plot.as_deref(), &setup.inputs)?;
     let title = arguments.table.as_ref().or(arguments.process.as_ref()).cloned().unwrap_or_default();

@@ -34,7 +34,7 @@ impl Rows<'_> {
         if self.json {
             let mut line = match outcome {
                 Outcome::Width(width) => json!({ "width": width.value, "error": width.error }),
-                Outcome::Table(table) => to_json(table),
+                Outcome::Table(table) => to_json(table, &[]),
                 Outcome::Failed(reason) => json!({ "failure": reason }),
             };
             line["index"] = json!(index);

@@ -4,7 +4,7 @@
 //! the labels overlap, and a class that appears n times at a vertex takes a plain 1/n!.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::missing::missing_vertex;
 use super::{Pattern, Subtree, diagrams};
@@ -32,7 +32,7 @@ pub(crate) struct Forest {
     /// The internal lines to leave out.
     pub without: Vec<ParticleId>,
     /// The diagrams of the only step, if they were picked beforehand.
-    pub picked: Option<Vec<Rc<Subtree>>>,
+    pub picked: Option<Vec<Arc<Subtree>>>,
     planted: BTreeMap<Channel, ClassId>,
 }
 
@@ -114,7 +114,7 @@ impl Forest {
     }
 
     /// One step, with the given diagrams only.
-    pub fn step(parent: ParticleId, daughters: &[ParticleId], diagrams: Vec<Rc<Subtree>>) -> Forest {
+    pub fn step(parent: ParticleId, daughters: &[ParticleId], diagrams: Vec<Arc<Subtree>>) -> Forest {
         let mut forest = Forest { picked: Some(diagrams), ..Forest::default() };
         let channel = daughters.iter().map(|daughter| forest.class(*daughter, false, Vec::new())).collect();
         forest.parent = forest.class(parent, false, vec![channel]);

@@ -1,34 +1,35 @@
 //! Every tree diagram from a parent to three or four daughters.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::limits;
 use crate::model::{Model, ParticleId};
 
 /// A line, and all that it leads to.
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Subtree {
+pub struct Subtree {
+    /// The line's particle.
     pub particle: ParticleId,
     /// A bit for each final particle below it.
     pub daughters: u8,
     /// None for a final particle.
-    pub children: Vec<Rc<Subtree>>,
+    pub children: Vec<Arc<Subtree>>,
 }
 
 impl Subtree {
     /// This line and those below it that end in a vertex, each before its children.
-    pub fn vertices(&self) -> Vec<&Subtree> {
+    pub(crate) fn vertices(&self) -> Vec<&Subtree> {
         let below = self.children.iter().flat_map(|child| child.vertices());
         (!self.children.is_empty()).then_some(self).into_iter().chain(below).collect()
     }
 
     /// The incoming legs of the vertex that it ends in.
-    pub fn legs(&self, model: &Model) -> Vec<ParticleId> {
+    pub(crate) fn legs(&self, model: &Model) -> Vec<ParticleId> {
         model.legs(self.particle, &self.children.iter().map(|child| child.particle).collect::<Vec<_>>())
     }
 
     /// As steps, with each final particle's number.
-    pub fn text(&self, model: &Model) -> String {
+    pub(crate) fn text(&self, model: &Model) -> String {
         let name = |line: &Subtree| match line.children.len() {
             0 => format!("{}({})", model.spelling(line.particle), line.daughters.ilog2() + 1),
             _ => model.spelling(line.particle) + if line == self { "" } else { "*" },
@@ -58,20 +59,30 @@ pub(crate) fn diagrams(
     parent: ParticleId,
     daughters: &[ParticleId],
     without: &[ParticleId],
-) -> Result<Vec<Rc<Subtree>>, String> {
+) -> Result<Vec<Arc<Subtree>>, String> {
+    diagrams_among(model, parent, daughters, |particle, _, internal| !(internal && without.contains(&particle)))
+}
+
+/// The diagrams whose vertices `accepts` all accepts, given a vertex's line, its children and whether it is internal.
+pub(crate) fn diagrams_among(
+    model: &Model,
+    parent: ParticleId,
+    daughters: &[ParticleId],
+    accepts: impl Fn(ParticleId, &[ParticleId], bool) -> bool,
+) -> Result<Vec<Arc<Subtree>>, String> {
     let all = (1u8 << daughters.len()) - 1;
-    let mut subtrees: Vec<Vec<Rc<Subtree>>> = vec![Vec::new(); all as usize + 1];
+    let mut subtrees: Vec<Vec<Arc<Subtree>>> = vec![Vec::new(); all as usize + 1];
     for set in 1..=all {
         let mut found = Vec::new();
         if set.is_power_of_two() {
-            found.push(Rc::new(Subtree {
+            found.push(Arc::new(Subtree {
                 particle: daughters[set.ilog2() as usize],
                 daughters: set,
                 children: Vec::new(),
             }));
         }
         for blocks in partitions(set).into_iter().filter(|blocks| blocks.len() > 1) {
-            let choices = blocks.iter().fold(vec![Vec::new()], |shorter: Vec<Vec<Rc<Subtree>>>, block| {
+            let choices = blocks.iter().fold(vec![Vec::new()], |shorter: Vec<Vec<Arc<Subtree>>>, block| {
                 shorter
                     .iter()
                     .flat_map(|children| {
@@ -82,12 +93,12 @@ pub(crate) fn diagrams(
                     .collect()
             });
             for children in choices {
-                let parents = model.parents_of(&children.iter().map(|child| child.particle).collect::<Vec<_>>());
-                let allowed = parents
-                    .iter()
-                    .filter(|particle| if set == all { **particle == parent } else { !without.contains(particle) });
+                let particles: Vec<_> = children.iter().map(|child| child.particle).collect();
+                let candidates =
+                    model.parents_of(&particles).iter().filter(|particle| set != all || **particle == parent);
+                let allowed = candidates.filter(|particle| accepts(**particle, &particles, set != all));
                 found.extend(allowed.map(|particle| {
-                    Rc::new(Subtree { particle: *particle, daughters: set, children: children.clone() })
+                    Arc::new(Subtree { particle: *particle, daughters: set, children: children.clone() })
                 }));
             }
             if found.len() > limits::DIAGRAMS {

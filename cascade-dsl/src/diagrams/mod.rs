@@ -9,5 +9,6 @@ mod missing;
 mod pattern;
 
 pub(crate) use forest::{ClassId, Forest};
-pub(crate) use generate::{Subtree, diagrams};
+pub use generate::Subtree;
+pub(crate) use generate::{diagrams, diagrams_among};
 pub(crate) use pattern::Pattern;

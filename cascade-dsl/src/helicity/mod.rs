@@ -7,6 +7,7 @@ mod waves;
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use cascade_runtime::kernel::column;
 
@@ -39,7 +40,7 @@ pub(crate) struct Helicity<'a, 'm> {
     momenta: Vec<Momentum>,
     external: Vec<Vec<(usize, Wave)>>,
     helicities: usize,
-    currents: HashMap<Rc<Subtree>, Rc<Vec<Flow>>>,
+    currents: HashMap<Arc<Subtree>, Rc<Vec<Flow>>>,
     /// Independent colour tensors, each with its coordinates in the orthonormal basis that they span.
     colours: Vec<(Option<Colour>, Coordinates)>,
 }
@@ -164,7 +165,7 @@ impl<'a, 'm> Helicity<'a, 'm> {
     }
 
     /// What a line brings to the vertex that it starts from.
-    fn current(&mut self, line: &Rc<Subtree>) -> Result<Rc<Vec<Flow>>, String> {
+    fn current(&mut self, line: &Arc<Subtree>) -> Result<Rc<Vec<Flow>>, String> {
         if line.children.is_empty() {
             return Ok(Rc::new(vec![Flow {
                 colour: None,
@@ -180,7 +181,7 @@ impl<'a, 'm> Helicity<'a, 'm> {
             for (_, wave) in flows.iter_mut().flat_map(|flow| &mut flow.waves) {
                 *wave = waves::propagate(spin, mass, momentum, *wave, &mut self.parameters.graph);
             }
-            self.currents.insert(Rc::clone(line), Rc::new(flows));
+            self.currents.insert(Arc::clone(line), Rc::new(flows));
         }
         Ok(Rc::clone(&self.currents[line]))
     }

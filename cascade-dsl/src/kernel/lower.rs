@@ -56,6 +56,17 @@ struct Lowering<'a> {
     literal_registers: QuickMap<u64, u32>,
 }
 
+/// The program from the inputs to `constants`, and the indices of the inputs that it reads.
+pub(super) fn lower_constants(graph: &mut Graph, constants: &Places) -> (Kernel, Vec<usize>) {
+    let outputs: Vec<_> = constants.nodes.iter().map(|node| Value { scale: 1.0, node: *node }).enumerate().collect();
+    let mut inputs = Places::default();
+    let kernel = lower(graph, "constants".to_owned(), &outputs, &Names::new(), Sources::Inputs(&mut inputs));
+    let index = |node: &NodeId| {
+        if let Node::Input(index) = graph.nodes[*node as usize].0 { Some(index as usize) } else { None }
+    };
+    (kernel, inputs.nodes.iter().filter_map(index).collect())
+}
+
 /// The program that stores each of `outputs` in its column or constant.
 pub(super) fn lower(
     graph: &mut Graph,

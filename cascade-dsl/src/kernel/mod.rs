@@ -2,12 +2,15 @@
 
 mod assemble;
 mod lower;
+mod overview;
 mod sections;
 
 use cascade_runtime::kernel::Program;
 use cascade_runtime::plan::Plan;
 
 pub(crate) use assemble::assemble;
+pub(crate) use overview::overview;
+pub use overview::{Coupling, Overview};
 
 /// One straight-line program. Each register is written once.
 #[derive(Clone, Debug)]

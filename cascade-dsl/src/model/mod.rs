@@ -13,8 +13,8 @@ pub use point::Point;
 
 pub use crate::algebra::Spin;
 use crate::algebra::Structure;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::{Expr, spelled};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::{Expr, Name, spelled, unquote};
 
 /// The text of the built-in Standard Model.
 pub const STANDARD_MODEL: &str = include_str!("sm.cascade");
@@ -142,13 +142,23 @@ impl Model {
         self.names.get(name).copied()
     }
 
+    /// The same for a name that may be in quotes.
+    ///
+    /// # Errors
+    /// A message with the nearest name.
+    pub fn lookup(&self, name: &str) -> Result<ParticleId, String> {
+        let quoted = name.len() >= 2 && name.starts_with('"') && name.ends_with('"');
+        let text = if quoted { unquote(name) } else { name.to_owned() };
+        self.find(&Name { text, span: Span::default() }).map_err(|error| error.message)
+    }
+
     /// A particle's name, as process text needs it.
     pub fn spelling(&self, particle: ParticleId) -> String {
         spelled(&self.particles[particle].name)
     }
 
     /// The input that is a particle's width.
-    pub(crate) fn width_input(&self, particle: ParticleId) -> Option<usize> {
+    pub fn width_input(&self, particle: ParticleId) -> Option<usize> {
         let crate::syntax::ExprKind::Name(name) = &self.particles[particle].width.kind else { return None };
         if let Some(Parameter::Input(index)) = self.parameters.get(name) { Some(*index) } else { None }
     }
@@ -164,7 +174,8 @@ impl Model {
         ))
     }
 
-    pub(crate) fn anti(&self, particle: ParticleId) -> ParticleId {
+    /// A particle's antiparticle, which may be itself.
+    pub fn anti(&self, particle: ParticleId) -> ParticleId {
         self.particles[particle].anti
     }
 
@@ -188,7 +199,7 @@ impl Model {
     }
 
     /// The daughters, sorted, that `parent` becomes at one vertex.
-    pub fn daughters_of(&self, parent: ParticleId) -> Vec<&[ParticleId]> {
+    pub(crate) fn daughters_of(&self, parent: ParticleId) -> Vec<&[ParticleId]> {
         let mut all: Vec<_> = self
             .parents
             .iter()
@@ -231,16 +242,25 @@ impl Model {
     }
 
     fn add_vertex(&mut self, vertex: Vertex) {
-        for (place, parent) in vertex.legs.iter().enumerate() {
-            let mut daughters: Vec<_> = vertex.legs.iter().map(|leg| self.anti(*leg)).collect();
-            daughters.remove(place);
-            daughters.sort_unstable();
-            let parents = self.parents.entry(daughters).or_default();
-            parents.extend((!parents.contains(parent)).then_some(parent));
+        let mut legs = vertex.legs.clone();
+        legs.sort_unstable();
+        if !self.joining.contains_key(&legs) {
+            for (parent, daughters) in self.readings(&legs) {
+                self.parents.entry(daughters).or_default().push(parent);
+            }
         }
-        let mut sorted = vertex.legs.clone();
-        sorted.sort_unstable();
-        self.joining.entry(sorted).or_default().push(self.vertices.len());
+        self.joining.entry(legs).or_default().push(self.vertices.len());
         self.vertices.push(vertex);
+    }
+
+    /// The distinct ways to read a vertex with these sorted legs as a parent and its sorted daughters.
+    pub fn readings(&self, legs: &[ParticleId]) -> Vec<(ParticleId, Vec<ParticleId>)> {
+        let reading = |place: usize| {
+            let others = legs[..place].iter().chain(&legs[place + 1..]);
+            let mut daughters: Vec<_> = others.map(|leg| self.anti(*leg)).collect();
+            daughters.sort_unstable();
+            (legs[place], daughters)
+        };
+        (0..legs.len()).filter(|place| !legs[..*place].contains(&legs[*place])).map(reading).collect()
     }
 }

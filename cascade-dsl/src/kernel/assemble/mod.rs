@@ -9,13 +9,13 @@ use std::collections::{BTreeSet, HashMap};
 use cascade_runtime::kernel::column;
 use cascade_runtime::plan::{Branch, BranchKind, Components, Daughter, Limit, Line, Plan, Run, Used, Vertex};
 
-use super::lower::{Places, Sources, lower, uses};
+use super::lower::{Places, Sources, lower, lower_constants, uses};
 use super::{Compilation, Kernel, sections};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
 use crate::expression::{Names, Node, NodeId, Value};
 use crate::model::{ParticleId, Spin};
-use crate::parameters::Parameters;
+use crate::parameters::{Argument, Parameters};
 use crate::traces::{Basis, Form, Leg, Rule, Stored, Tracer};
 use twins::{Firsts, Known, Template};
 
@@ -296,23 +296,12 @@ impl Assembler<'_> {
                 }
             }
         }
-        let outputs: Vec<_> =
-            self.constants.nodes.iter().map(|node| Value { scale: 1.0, node: *node }).enumerate().collect();
-        let mut inputs = Places::default();
-        let constants = lower(
-            &mut self.parameters.graph,
-            "constants".to_owned(),
-            &outputs,
-            &Names::new(),
-            Sources::Inputs(&mut inputs),
-        );
-        for node in inputs.nodes {
-            if let Node::Input(index) = self.parameters.graph.nodes[node as usize].0 {
-                let used = Used { name: self.name(&model.inputs[index as usize].name), index: index as usize };
-                self.plan.inputs.to_mut().push(used);
-            }
+        let (constants, inputs) = lower_constants(&mut self.parameters.graph, &self.constants);
+        for index in inputs {
+            let used = Used { name: self.name(&Argument::at(index, model).name(model)), index };
+            self.plan.inputs.to_mut().push(used);
         }
-        self.plan.constants = outputs.len();
+        self.plan.constants = self.constants.nodes.len();
         sections::choose_unrolling(&mut self.kernels, &self.plan.sections);
         Compilation {
             plan: self.plan,

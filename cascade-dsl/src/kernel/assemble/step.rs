@@ -35,9 +35,9 @@ impl Assembler<'_> {
         let mut helicity = Helicity::new(parent, &particles, &mut self.parameters, &mut self.tracer)
             .map_err(|message| span.error(message))?;
         let mut found = Vec::new();
-        for tree in trees {
+        for (number, tree) in trees.into_iter().enumerate() {
             let amplitudes = helicity.amplitudes(&tree).map_err(|message| span.error(message))?;
-            found.extend((!amplitudes.is_empty()).then_some((tree, amplitudes)));
+            found.extend((!amplitudes.is_empty()).then_some((number, tree, amplitudes)));
             if self.plan.diagrams.len() + found.len() > limits::DIAGRAMS {
                 return Err(span.error(format!(
                     "the process has more than {} diagrams; split the sum, or use `without`",
@@ -58,21 +58,21 @@ impl Assembler<'_> {
                 .map(|part| part.node)
                 .collect()
         };
-        let results: Vec<_> = found.iter().map(|(_, amplitudes)| parts(amplitudes)).collect();
+        let results: Vec<_> = found.iter().map(|(.., amplitudes)| parts(amplitudes)).collect();
         let names: Vec<String> = particles.iter().map(|particle| model.spelling(*particle)).collect();
         let (title, first_column) =
             (format!("{} -> {}", model.spelling(parent), names.join(" ")), column::momentum(particles.len(), 0));
         let sections = sections::split(&mut self.parameters.graph, &title, &results, first_column, &mut self.constants);
 
         let (mut entries, mut propagators, mut powers) = (Vec::new(), Vec::new(), Vec::new());
-        for (tree, amplitudes) in &found {
+        for (number, tree, amplitudes) in &found {
             let stored =
                 |part: Value| if part.is_zero() { (0, 0.0) } else { (sections.columns[&part.node], part.scale) };
             let amplitudes = Run::append(
                 &mut self.plan.amplitudes,
                 amplitudes.iter().map(|(state, z)| Amplitude(*state, stored(z.re), stored(z.im))),
             );
-            let (diagram, power) = self.diagram(class, tree, &mut propagators)?;
+            let (diagram, power) = self.diagram(class, *number, tree, &mut propagators)?;
             // A diagram without a chain of its own is also squared here.
             powers.extend(std::iter::repeat_n(power, if diagram.square.is_some() { 1 } else { 2 }));
             entries.push(Diagram { amplitudes, ..diagram });
@@ -128,11 +128,12 @@ impl Assembler<'_> {
     fn diagram(
         &mut self,
         class: ClassId,
+        number: usize,
         tree: &Subtree,
         propagators: &mut Vec<Propagator>,
     ) -> Result<(Diagram, usize)> {
         let (model, vertices) = (self.parameters.model, tree.vertices());
-        let (mut strength, mut power, mut lines) = (Value::ONE, 0, [None; 2]);
+        let (mut strength, mut power, mut lines) = (self.parameters.switch(number), 0, [None; 2]);
         for vertex in &vertices {
             let rule = self.rule(
                 class,

@@ -44,7 +44,7 @@ impl Assembler<'_> {
             if !masses.contains(&leg.mass) {
                 masses.push(leg.mass);
             }
-            leg.mass = self.parameters.graph.input(self.parameters.model.inputs.len() + masses.len());
+            leg.mass = self.parameters.placeholder(masses.len() - 1);
         }
         let forms = self.trace(class, [parent, &legs[0], &legs[1]])?.0;
         let forms: Vec<_> = forms.iter().map(|(form, value)| (*form, value.key())).collect();

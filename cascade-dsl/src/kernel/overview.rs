@@ -1,0 +1,100 @@
+//! One program for a whole model: its masses, its widths and how large its couplings are.
+
+use std::collections::BTreeMap;
+
+use cascade_runtime::kernel::Program;
+
+use super::lower::{Places, lower_constants};
+use crate::algebra::{Structure, Symbol};
+use crate::expression::Value;
+use crate::model::{ParticleId, Vertex};
+use crate::parameters::Parameters;
+
+/// A program from a model's inputs to numbers. The other fields are places among those numbers.
+#[derive(Clone, Debug)]
+pub struct Overview {
+    /// The program.
+    pub program: Program,
+    /// The inputs of the model that it reads, in its order.
+    pub inputs: Vec<usize>,
+    /// How many numbers it gives.
+    pub results: usize,
+    /// The size of each particle's mass; none if that is always zero.
+    pub masses: Vec<Option<usize>>,
+    /// The size of each particle's width; none if that is an input.
+    pub widths: Vec<Option<usize>>,
+    /// The vertices that do not vanish.
+    pub couplings: Vec<Coupling>,
+}
+
+/// All vertices with the same legs.
+#[derive(Clone, Debug)]
+pub struct Coupling {
+    /// The incoming legs, sorted.
+    pub legs: Vec<ParticleId>,
+    /// For each power of momentum, from zero up, the sum of the sizes of its coefficients.
+    pub sizes: Vec<usize>,
+}
+
+pub(crate) fn overview(mut parameters: Parameters<'_>) -> Overview {
+    let model = parameters.model;
+    let mut results = Places::default();
+    let mut place = |parameters: &mut Parameters<'_>, value: Value| results.of(parameters.graph.whole(value).node);
+    let unreadable = Value::number(f64::NAN);
+
+    let (mut masses, mut widths) = (Vec::new(), Vec::new());
+    for particle in 0..model.particles.len() {
+        let mass = parameters.mass(particle).map_or(unreadable, |mass| parameters.graph.abs(mass));
+        masses.push((!mass.is_zero()).then(|| place(&mut parameters, mass)));
+        widths.push(model.width_input(particle).is_none().then(|| {
+            let width = parameters.stated_width(particle).unwrap_or(unreadable);
+            place(&mut parameters, width)
+        }));
+    }
+
+    let mut sizes = BTreeMap::<Vec<ParticleId>, Vec<Value>>::new();
+    for vertex in &model.vertices {
+        let mut legs = vertex.legs.clone();
+        legs.sort_unstable();
+        for (power, size) in term_sizes(vertex, &mut parameters) {
+            let sums = sizes.entry(legs.clone()).or_default();
+            sums.resize(sums.len().max(power + 1), Value::ZERO);
+            sums[power] = parameters.graph.add(sums[power], size);
+        }
+    }
+    let mut couplings = Vec::new();
+    for (legs, sums) in sizes {
+        couplings.push(Coupling { legs, sizes: sums.into_iter().map(|sum| place(&mut parameters, sum)).collect() });
+    }
+
+    let (kernel, inputs) = lower_constants(&mut parameters.graph, &results);
+    Overview { program: kernel.program, inputs, results: results.nodes.len(), masses, widths, couplings }
+}
+
+/// The power of momentum and the size of each term that does not vanish. Terms that cannot be read count as large, so
+/// that no table takes them for negligible.
+fn term_sizes(vertex: &Vertex, parameters: &mut Parameters<'_>) -> Vec<(usize, Value)> {
+    let mut sizes = Vec::new();
+    let terms = vertex.terms(|formula| {
+        let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
+        let parts = [coupling.re, coupling.im].map(|part| parameters.graph.abs(part));
+        sizes.extend((!coupling.is_zero()).then(|| parameters.graph.sum(parts)));
+        Ok(!coupling.is_zero())
+    });
+    match terms {
+        Ok(terms) => terms.iter().zip(sizes).flat_map(|(term, size)| by_power(&term.lorentz, size)).collect(),
+        Err(_) if sizes.is_empty() => vec![(0, Value::number(UNREADABLE))],
+        Err(_) => sizes.into_iter().map(|size| (0, size.scaled(UNREADABLE))).collect(),
+    }
+}
+
+/// The size put on a coupling or a structure that cannot be read: beyond any real one, and far from an overflow.
+const UNREADABLE: f64 = 1e20;
+
+fn by_power(structure: &Structure, coupling: Value) -> impl Iterator<Item = (usize, Value)> {
+    structure.0.iter().map(move |monomial| {
+        let (re, im) = monomial.coefficient.to_floats();
+        let power = monomial.factors.iter().filter(|factor| factor.symbol == Symbol::Momentum).count();
+        (power, coupling.scaled(re.hypot(im)))
+    })
+}

@@ -1,0 +1,131 @@
+//! The rough size of a diagram's square, from its couplings and masses alone. It tells what is not worth compiling.
+//!
+//! Each line is sampled halfway through its range, and beside its pole. Spin sums are replaced by powers of the energy.
+//! That is mostly too large, by a factor between 1 and 100, and never enters a width.
+
+use std::f64::consts::PI;
+
+use cascade_dsl::model::{ParticleId, Spin};
+use smallvec::SmallVec;
+
+use super::catalogue::{Diagram, LineId, PARENT, VertexId};
+use super::number::Number;
+use super::point::Point;
+
+/// The width that a diagram would give alone.
+pub(super) fn square<T: Number>(point: &Point<T>, diagram: &Diagram) -> T {
+    let estimate = Estimate { point, diagram }.width(PARENT, point.mass(diagram.particle(PARENT)));
+    // A coupling that is not finite must not pass for a small one.
+    if estimate.value().is_nan() { T::constant(f64::INFINITY) } else { estimate }
+}
+
+struct Estimate<'a, T> {
+    point: &'a Point<T>,
+    diagram: &'a Diagram,
+}
+
+type Masses<T> = SmallVec<[T; 4]>;
+
+impl<T: Number> Estimate<'_, T> {
+    /// The width of what `line` leads to, if it has this mass.
+    fn width(&self, line: LineId, mass: T) -> T {
+        let mut masses = self.diagram.children(line).map(|child| self.threshold(child)).collect();
+        self.over_children(line, mass, &mut masses, 0)
+    }
+
+    fn threshold(&self, line: LineId) -> T {
+        match self.diagram.vertex(line) {
+            None => self.point.mass(self.diagram.particle(line)),
+            Some(_) => T::total(self.diagram.children(line).map(|child| self.threshold(child))),
+        }
+    }
+
+    /// The same, summed over the masses of the children from number `next` on. Those are still at their thresholds.
+    fn over_children(&self, line: LineId, mass: T, masses: &mut Masses<T>, next: usize) -> T {
+        let spare = mass - T::total(masses.iter().copied());
+        let Some(vertex) = self.diagram.vertex(line).filter(|_| spare.is_positive()) else { return T::zero() };
+        let mut children = self.diagram.children(line).enumerate().skip(next);
+        let Some((place, child)) = children.find(|(_, child)| self.diagram.vertex(*child).is_some()) else {
+            return self.vertex_width(vertex, mass, masses);
+        };
+        let threshold = masses[place];
+        let mut sum = T::zero();
+        for (own, weight) in
+            [Some(self.tail(child, threshold, spare)), self.peak(child, threshold, spare)].into_iter().flatten()
+        {
+            masses[place] = own;
+            sum = sum + weight * self.over_children(line, mass, masses, place + 1);
+        }
+        masses[place] = threshold;
+        sum
+    }
+
+    /// The middle of a line's range, and the integral of its spectrum if that were flat.
+    fn tail(&self, line: LineId, threshold: T, spare: T) -> (T, T) {
+        let particle = self.diagram.particle(line);
+        let pole = self.point.mass(particle);
+        let middle = threshold + spare.scale(0.5);
+        let range = (spare * middle).scale(2.0);
+        // A pole within the range is the peak's business.
+        let denominator = (middle.squared() - pole.squared()).squared() + range.scale(0.25).squared();
+        let ratio = (middle / pole.at_least(f64::MIN_POSITIVE)).squared();
+        let numerator = match self.point.model().particles[particle].spin {
+            Spin::Fermion => (pole / middle).squared().offset(1.0).scale(0.5),
+            Spin::Vector if pole.is_positive() => ratio.squared().at_least(1.0),
+            _ => T::one(),
+        };
+        (middle, (range * middle * self.width(line, middle) * numerator / denominator).scale(1.0 / PI))
+    }
+
+    /// The mass nearest to a line's pole and the integral of its spectrum there, if the pole is in or near its range.
+    fn peak(&self, line: LineId, threshold: T, spare: T) -> Option<(T, T)> {
+        let particle = self.diagram.particle(line);
+        let pole = self.point.mass(particle);
+        let beyond = (pole - threshold - spare).at_least(0.0);
+        let closeness = (beyond / spare).scale(2.0).complement();
+        if !(closeness.is_positive() && (pole - threshold).is_positive()) {
+            return None;
+        }
+        let total = self.point.pair_total(particle).max(self.width(line, pole));
+        let margin = (total + beyond).min(spare.scale(0.5));
+        let mass = pole.min(threshold + spare - margin);
+        let share = self.width(line, mass) / (total + beyond.scale(2.0 * PI)).at_least(f64::MIN_POSITIVE);
+        Some((mass, closeness * share))
+    }
+
+    /// The width of one vertex, with these masses on its legs.
+    fn vertex_width(&self, vertex: VertexId, mass: T, masses: &[T]) -> T {
+        let own = &self.point.vertices()[vertex];
+        let heaviest = masses.iter().copied().fold(T::zero(), Number::max);
+        let momentum = momentum(mass, heaviest, T::total(masses.iter().copied()) - heaviest);
+        let colours = |particle: ParticleId| f64::from(self.point.model().particles[particle].colour.unsigned_abs());
+
+        let mut square = self.point.coupling(vertex, mass).squared().scale(colours(own.parent).sqrt().recip());
+        if self.point.model().particles[own.parent].spin == Spin::Fermion {
+            square = square * mass;
+        }
+        for (daughter, own_mass) in own.daughters.iter().zip(masses) {
+            square = square * self.spin_sum(*daughter, *own_mass, momentum).scale(colours(*daughter).sqrt());
+        }
+        let two_bodies = (momentum / mass).scale(0.25 / PI);
+        let further_body = momentum.squared().scale(0.125 / (PI * PI));
+        let phase_space = masses[2..].iter().fold(two_bodies, |volume, _| volume * further_body);
+        square * phase_space / mass.scale(2.0)
+    }
+
+    fn spin_sum(&self, particle: ParticleId, mass: T, momentum: T) -> T {
+        match self.point.model().particles[particle].spin {
+            Spin::Scalar => T::one(),
+            Spin::Fermion => (mass.squared() + momentum.squared()).sqrt().scale(2.0),
+            Spin::Vector if self.point.catalogue.is_massless_vector(particle) => T::constant(2.0),
+            Spin::Vector => (momentum / mass).squared().offset(3.0),
+        }
+    }
+}
+
+/// The momentum of each daughter in a decay to two.
+fn momentum<T: Number>(parent: T, first: T, second: T) -> T {
+    let above_sum = (parent - first - second).at_least(0.0) * (parent + first + second);
+    let above_difference = (parent - first + second) * (parent + first - second);
+    (above_sum * above_difference).sqrt() / parent.scale(2.0)
+}

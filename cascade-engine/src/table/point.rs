@@ -1,0 +1,263 @@
+//! A model at one parameter point: its masses, the sizes of its couplings, and the widths of its compiled channels.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use cascade_dsl::Model;
+use cascade_dsl::channels::{Argument, Zeros};
+use cascade_dsl::model::{ParticleId, Spin};
+use cascade_runtime::kernel::Compiled;
+use cascade_runtime::storage::{Storage, is_unset};
+use smallvec::SmallVec;
+
+use super::catalogue::{Catalogue, Catalogues, Channel, FinalState, VertexId, Vertices};
+use super::number::{Amount, Number};
+use crate::error::Error;
+use crate::evaluated::Evaluated;
+
+/// Each pass finds the lightest products that need one more vertex. Tables themselves need three.
+const PASSES: usize = 8;
+
+/// Why a channel has no width.
+#[derive(Clone)]
+pub(super) enum Failure {
+    /// The table goes on without it, and says so.
+    Unsupported(String),
+    Runtime(Box<cascade_runtime::Error>),
+}
+
+impl Failure {
+    /// The reason for which a table goes on without the channel; an error if it cannot.
+    pub fn into_omission(self, channel: impl FnOnce() -> String) -> Result<String, Error> {
+        match self {
+            Failure::Unsupported(why) => Ok(why),
+            Failure::Runtime(cause) => Err(Error::Channel { channel: channel(), cause: *cause }),
+        }
+    }
+}
+
+/// The inputs that a table starts from.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a> {
+    pub values: &'a dyn Storage,
+    /// Those that have a derivative, in any pass.
+    pub varied: &'a [usize],
+    /// Those of this pass.
+    pub slopes: &'a [usize],
+}
+
+pub(super) struct Point<T> {
+    pub catalogue: Arc<Catalogue>,
+    pub tolerance: f64,
+    /// With `auto` at zero.
+    inputs: Vec<T>,
+    auto: Vec<bool>,
+    /// The results of the overview's program.
+    overview: Vec<T>,
+    masses: Vec<T>,
+    lightest_products: OnceCell<Vec<f64>>,
+    on_shell: Vec<OnceCell<Result<Amount<T>, Failure>>>,
+    pair_totals: Vec<OnceCell<T>>,
+}
+
+impl<T: Number> Point<T> {
+    pub fn new(model: &Arc<Model>, catalogues: &Catalogues, inputs: Inputs<'_>, tolerance: f64) -> Point<T> {
+        let vanishes = |index: usize| inputs.values.read(index) == 0.0 && !inputs.varied.contains(&index);
+        let zeros = Zeros { inputs: (0..model.inputs.len()).map(vanishes).collect(), masses: Vec::new() };
+        let values = (0..model.inputs.len()).map(|index| inputs.values.read(index));
+        let auto: Vec<bool> = values.clone().map(is_unset).collect();
+        let input =
+            |(index, value)| T::input(if auto[index] { 0.0 } else { value }, |k| inputs.slopes.get(k) == Some(&index));
+        let point = Point::with(catalogues.get(model, zeros), values.enumerate().map(input).collect(), auto, tolerance);
+
+        let masses: Vec<ParticleId> = (0..model.particles.len()).filter(|id| point.hides_zero_mass(*id)).collect();
+        if masses.is_empty() {
+            return point;
+        }
+        let zeros = Zeros { masses, ..point.catalogue.zeros.clone() };
+        Point::with(catalogues.get(model, zeros), point.inputs, point.auto, tolerance)
+    }
+
+    /// The point at which these particles' width parameters have these values.
+    pub fn with_widths(&self, widths: &[(ParticleId, T)]) -> Point<T> {
+        let mut inputs = self.inputs.clone();
+        let mut auto = self.auto.clone();
+        for (input, width) in widths.iter().filter_map(|(id, width)| Some((self.model().width_input(*id)?, *width))) {
+            inputs[input] = width;
+            auto[input] = false;
+        }
+        Point::with(Arc::clone(&self.catalogue), inputs, auto, self.tolerance)
+    }
+
+    fn with(catalogue: Arc<Catalogue>, inputs: Vec<T>, auto: Vec<bool>, tolerance: f64) -> Point<T> {
+        let read: Vec<T> = catalogue.overview.inputs.iter().map(|index| inputs[*index]).collect();
+        let mut overview = vec![T::zero(); catalogue.overview.results];
+        catalogue.evaluator.prepare(&read, &mut overview);
+        let masses: Vec<T> =
+            catalogue.overview.masses.iter().map(|mass| mass.map_or(T::zero(), |at| overview[at])).collect();
+        Point {
+            on_shell: vec![OnceCell::new(); catalogue.vertices.count()],
+            pair_totals: vec![OnceCell::new(); masses.len()],
+            lightest_products: OnceCell::new(),
+            catalogue,
+            tolerance,
+            inputs,
+            auto,
+            overview,
+            masses,
+        }
+    }
+
+    /// A massive vector has no limit of zero mass, so it has to be compiled as a massless one.
+    fn hides_zero_mass(&self, particle: ParticleId) -> bool {
+        self.model().particles[particle].spin == Spin::Vector
+            && self.masses[particle].value() == 0.0
+            && !self.catalogue.is_massless_vector(particle)
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.catalogue.model
+    }
+
+    pub fn vertices(&self) -> &Vertices {
+        &self.catalogue.vertices
+    }
+
+    pub fn check_poles(&self) -> Result<(), Error> {
+        let is_finite = |id: usize| (self.masses[id] + self.stated_width(id).unwrap_or(T::zero())).value().is_finite();
+        match (0..self.masses.len()).find(|id| !is_finite(*id)) {
+            Some(id) => Err(Error::NonFinitePole { particle: self.model().particles[id].name.clone() }),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether a formula reads a width that is `auto`.
+    pub fn needs_auto_widths(&self) -> bool {
+        self.catalogue.overview.inputs.iter().any(|index| self.auto[*index])
+    }
+
+    pub fn mass(&self, particle: ParticleId) -> T {
+        self.masses[particle]
+    }
+
+    pub fn total_mass(&self, particles: &[ParticleId]) -> T {
+        T::total(particles.iter().map(|particle| self.masses[*particle]))
+    }
+
+    /// The parent's mass less the daughters'.
+    pub fn gap(&self, parent: ParticleId, daughters: &[ParticleId]) -> T {
+        self.masses[parent] - self.total_mass(daughters)
+    }
+
+    pub fn is_open(&self, vertex: VertexId) -> bool {
+        let own = &self.vertices()[vertex];
+        self.gap(own.parent, &own.daughters).is_positive()
+    }
+
+    /// The size of the width that the model states; none if that is `auto`.
+    pub fn stated_width(&self, particle: ParticleId) -> Option<T> {
+        match self.catalogue.overview.widths[particle] {
+            Some(place) => Some(self.overview[place]),
+            None => self
+                .model()
+                .width_input(particle)
+                .filter(|index| !self.auto[*index])
+                .map(|index| self.inputs[index].abs()),
+        }
+    }
+
+    /// How large a vertex is where its momenta are about `energy`.
+    pub fn coupling(&self, vertex: VertexId, energy: T) -> T {
+        let sizes = &self.catalogue.overview.couplings[self.vertices()[vertex].coupling].sizes;
+        sizes.iter().rev().fold(T::zero(), |sum, size| sum.mul_add(energy, self.overview[*size]))
+    }
+
+    /// The least mass that a particle and all its decays can leave. For a stable one that is its own.
+    pub fn lightest_products(&self, particle: ParticleId) -> f64 {
+        self.lightest_products.get_or_init(|| self.find_lightest_products())[particle]
+    }
+
+    fn find_lightest_products(&self) -> Vec<f64> {
+        let mut lightest: Vec<f64> = self.masses.iter().map(|mass| mass.value()).collect();
+        let mut massive: Vec<ParticleId> = (0..lightest.len()).filter(|id| lightest[*id] > 0.0).collect();
+        massive.sort_by(|a, b| lightest[*a].total_cmp(&lightest[*b]));
+        for _ in 0..PASSES {
+            let mut changed = false;
+            for vertex in massive.iter().flat_map(|id| self.vertices().of(*id)) {
+                let own = &self.vertices()[vertex];
+                let sum: f64 = own.daughters.iter().map(|daughter| lightest[*daughter]).sum();
+                if sum < lightest[own.parent] && !self.coupling(vertex, T::one()).vanishes() {
+                    lightest[own.parent] = sum;
+                    changed = true;
+                }
+            }
+            if !changed {
+                break;
+            }
+        }
+        lightest
+    }
+
+    /// The width of a compiled channel, whose propagators have these widths and whose diagrams these switches.
+    fn evaluate(
+        &self,
+        process: &Evaluated,
+        width: impl Fn(ParticleId) -> T,
+        is_on: impl Fn(usize) -> bool,
+        tolerance: f64,
+    ) -> Result<Amount<T>, Failure> {
+        let argument = |index: usize| match Argument::at(index, self.model()) {
+            Argument::Input(index) => self.inputs[index],
+            Argument::Width(particle) => width(particle),
+            Argument::Switch(switch) => T::constant(f64::from(is_on(switch))),
+        };
+        let arguments: SmallVec<[T; 32]> = process.plan().inputs.iter().map(|used| argument(used.index)).collect();
+        let (value, error) =
+            T::width(process, &arguments, tolerance).map_err(|error| Failure::Runtime(Box::new(error)))?;
+        Ok(Amount { value, error })
+    }
+
+    /// The width from the chosen diagrams of a final state, as far as they are supported.
+    pub fn step_width(
+        &self,
+        state: &FinalState,
+        chosen: impl Fn(usize) -> bool,
+        width: impl Fn(ParticleId) -> T,
+        tolerance: f64,
+    ) -> Result<Amount<T>, Failure> {
+        let step = self.catalogue.step(state);
+        let Some(process) = &step.process else { return Ok(Amount::zero()) };
+        self.evaluate(process, width, |switch| chosen(step.switches[switch]), tolerance)
+    }
+
+    /// The width of a pair. Its off-shell daughters have the widths of their [`open_decays`](Self::open_decays).
+    pub fn pair_width(&self, channel: &Channel) -> Result<Amount<T>, Failure> {
+        let process = channel.as_ref().map_err(|why| Failure::Unsupported(why.clone()))?;
+        self.evaluate(process, |particle| self.pair_total(particle), |_| true, self.tolerance)
+    }
+
+    /// The width of a vertex with two daughters, both on shell.
+    pub fn on_shell(&self, vertex: VertexId) -> Result<Amount<T>, Failure> {
+        if !self.is_open(vertex) || self.coupling(vertex, T::one()).vanishes() {
+            return Ok(Amount::zero());
+        }
+        self.on_shell[vertex].get_or_init(|| self.pair_width(self.catalogue.on_shell(vertex))).clone()
+    }
+
+    /// The two-body decays through which a line can resonate, with their widths.
+    pub fn open_decays(&self, particle: ParticleId) -> impl Iterator<Item = (VertexId, T)> {
+        let has_propagator = !self.model().particles[particle].custom_propagator;
+        let pairs =
+            self.vertices().of(particle).filter(move |vertex| has_propagator && self.vertices()[*vertex].is_pair());
+        pairs
+            .filter_map(|vertex| Some((vertex, self.on_shell(vertex).ok()?.value)))
+            .filter(|(_, width)| width.is_positive())
+    }
+
+    /// The sum of those.
+    pub fn pair_total(&self, particle: ParticleId) -> T {
+        // A particle and its antiparticle have the same total.
+        let shared = particle.min(self.model().anti(particle));
+        *self.pair_totals[shared].get_or_init(|| T::total(self.open_decays(shared).map(|(_, width)| width)))
+    }
+}
