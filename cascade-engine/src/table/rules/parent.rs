@@ -78,6 +78,15 @@ impl<T: Number> Pair<T> {
         self.near - self.far_above
     }
 
+    /// Whether a diagram takes the wrong daughter to three particles. Only one can take all its decays off shell, or the
+    /// resonance would count twice.
+    pub fn covers_when_near(&self, diagram: &Diagram) -> bool {
+        let goes_off_shell =
+            |particle| (0..2).any(|side| self.daughters[side] == particle && self.widths[side].is_positive());
+        let mut to_three = diagram.children(PARENT).filter(|line| diagram.products(*line).len() == 3);
+        to_three.any(|line| self.both_unstable() || !goes_off_shell(diagram.particle(line)))
+    }
+
     /// The weights of its two rules, for [`Standing::in_case`].
     pub fn weights(&self) -> [T; 2] {
         [self.near, self.far_above]

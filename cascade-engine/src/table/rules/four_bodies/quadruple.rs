@@ -104,16 +104,10 @@ impl<T: Number> Setting<'_, T> {
         }
         let Some(place) = self.parent.first_pair(diagram) else { return Role::Channel };
         let pair = &self.parent.pairs[place];
-        // Only one daughter of a pair can take all its decays off shell. Otherwise the resonance would count twice.
-        let is_only_line = |line: LineId| {
-            let side = usize::from(diagram.particle(line) != pair.daughters[0]);
-            !pair.both_unstable() && (pair.widths[side].is_positive() || pair.daughters[0] == pair.daughters[1])
-        };
-        let to_three = diagram.children(PARENT).find(|line| diagram.products(*line).len() == 3);
         match standing(place) {
             Standing::FarAbove => Role::OnShell(place),
             Standing::FarBelow => Role::Channel,
-            Standing::Near if to_three.is_some_and(|line| !is_only_line(line)) => Role::Covered,
+            Standing::Near if pair.covers_when_near(diagram) => Role::Covered,
             Standing::Near if pair.both_unstable() && self.is_chain(diagram) => Role::Chain(place),
             Standing::Near if pair.both_unstable() || pair.is_open() => Role::Pair(place),
             Standing::Near => Role::Channel,

@@ -7,7 +7,7 @@ use cascade_dsl::limits;
 use cascade_dsl::model::ParticleId;
 
 use crate::error::Error;
-use crate::table::catalogue::{Diagram, LineId, State};
+use crate::table::catalogue::{Diagram, State};
 use crate::table::estimate;
 use crate::table::number::Number;
 use crate::table::rules::fade::ON_SHELL;
@@ -29,11 +29,9 @@ pub fn barely_open<T: Number>(parent: &Parent<'_, T>, triple: &State, daughter: 
 pub fn candidates<T: Number>(parent: &Parent<'_, T>, total: f64) -> Result<BTreeMap<State, f64>, Error> {
     let mut search = Search { parent, total, found: BTreeMap::new(), refused: None };
     for start in parent.first_vertices(4) {
-        let weight = parent.first_pair(&start).map(|place| &parent.pairs[place]).map_or(1.0, |pair| {
-            if pair.both_unstable() { pair.near.complement().value() } else { pair.far_above.complement().value() }
-        });
-        if weight > 0.0 {
-            search.grow(&start, weight);
+        let pair = parent.first_pair(&start).map(|place| &parent.pairs[place]);
+        if !pair.is_some_and(|pair| pair.both_unstable() && pair.near.value() == 1.0) {
+            search.grow(&start);
         }
     }
     match search.refused {
@@ -57,34 +55,44 @@ struct Search<'a, T> {
 }
 
 impl<T: Number> Search<'_, T> {
-    fn grow(&mut self, diagram: &Diagram, weight: f64) {
+    fn grow(&mut self, diagram: &Diagram) {
         let parent = self.parent;
         let state = diagram.final_state();
         if state.len() == 4 {
-            return self.add(diagram, state, weight);
+            return self.add(diagram, state);
         }
         for line in diagram.finals() {
-            let effect = if state.len() == 3 { self.effect_of_splitting(&state, diagram, line) } else { 1.0 };
-            if effect > 0.0 && self.refused.is_none() {
-                parent.each_split(diagram, line, 4, &mut |longer| self.grow(longer, weight * effect));
+            if self.refused.is_none() && self.missed_by(&state, diagram.particle(line)) > 0.0 {
+                parent.each_split(diagram, line, 4, &mut |longer| self.grow(longer));
             }
         }
     }
 
-    /// The share of the four-body width that a three-body state gets wrong.
-    fn effect_of_splitting(&self, triple: &State, diagram: &Diagram, line: LineId) -> f64 {
-        let gap = self.parent.point.gap(self.parent.id, triple).value();
-        if gap <= 0.0 {
+    /// The share of a diagram's square that a three-body state gets wrong, if the diagram goes on from its `daughter`.
+    fn missed_by(&self, state: &State, daughter: ParticleId) -> f64 {
+        let gap = self.parent.point.gap(self.parent.id, state).value();
+        if state.len() != 3 || gap <= 0.0 {
             return 1.0;
         }
-        let daughter = diagram.particle(line);
         let relative = FINITE_WIDTH_EFFECT * self.parent.point.pair_total(daughter).value() / gap;
-        barely_open(self.parent, triple, daughter).value() * relative.min(1.0)
+        barely_open(self.parent, state, daughter).value() * relative.min(1.0)
     }
 
-    fn add(&mut self, diagram: &Diagram, state: State, weight: f64) {
+    /// The weight with which the pair that a diagram starts with leaves it to four bodies.
+    fn left_by_pair(&self, diagram: &Diagram) -> f64 {
+        let Some(pair) = self.parent.first_pair(diagram).map(|place| &self.parent.pairs[place]) else { return 1.0 };
+        let covering = if pair.both_unstable() || pair.covers_when_near(diagram) { pair.near } else { pair.far_above };
+        covering.complement().value()
+    }
+
+    fn add(&mut self, diagram: &Diagram, state: State) {
         // The search meets a diagram once for each order of its last two vertices.
         const VISITS: usize = 2;
+        let missed = diagram.internal().map(|line| self.missed_by(&diagram.state_before(line), diagram.particle(line)));
+        let weight = self.left_by_pair(diagram) * missed.fold(1.0, f64::min);
+        if weight == 0.0 {
+            return;
+        }
         let found = self.found.entry(state.clone()).or_default();
         found.change += weight * estimate::square(self.parent.point, diagram).value();
         found.visits += 1;
