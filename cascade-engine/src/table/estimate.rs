@@ -1,6 +1,6 @@
 //! The rough size of a diagram's square, from its couplings and masses alone. It tells what is not worth compiling.
 //!
-//! Each line is sampled halfway through its range, and beside its pole. Spin sums are replaced by powers of the energy.
+//! Each line is sampled at two masses in its range, and beside its pole. Spin sums are replaced by powers of the energy.
 //! That is mostly too large, by a factor between 1 and 100, and never enters a width.
 
 use std::f64::consts::PI;
@@ -23,6 +23,9 @@ struct Estimate<'a, T> {
     point: &'a Point<T>,
     diagram: &'a Diagram,
 }
+
+/// The two-point Gauss rule on [0, 1]. A spectrum may rise like the seventh power, which its middle would not show.
+const GAUSS_NODES: [f64; 2] = [0.211, 0.789];
 
 type Masses<T> = SmallVec<[T; 4]>;
 
@@ -50,9 +53,8 @@ impl<T: Number> Estimate<'_, T> {
         };
         let threshold = masses[place];
         let mut sum = T::zero();
-        for (own, weight) in
-            [Some(self.tail(child, threshold, spare)), self.peak(child, threshold, spare)].into_iter().flatten()
-        {
+        let tail = GAUSS_NODES.map(|part| self.tail(child, threshold, spare, part));
+        for (own, weight) in tail.into_iter().chain(self.peak(child, threshold, spare)) {
             masses[place] = own;
             sum = sum + weight * self.over_children(line, mass, masses, place + 1);
         }
@@ -60,21 +62,20 @@ impl<T: Number> Estimate<'_, T> {
         sum
     }
 
-    /// The middle of a line's range, and the integral of its spectrum if that were flat.
-    fn tail(&self, line: LineId, threshold: T, spare: T) -> (T, T) {
+    /// The mass at this `part` of a line's range, and the integral of its spectrum over half of that if it were flat.
+    fn tail(&self, line: LineId, threshold: T, spare: T, part: f64) -> (T, T) {
         let particle = self.diagram.particle(line);
         let pole = self.point.mass(particle);
-        let middle = threshold + spare.scale(0.5);
-        let range = (spare * middle).scale(2.0);
+        let mass = threshold + spare.scale(part);
+        let half_range = spare * mass;
         // A pole within the range is the peak's business.
-        let denominator = (middle.squared() - pole.squared()).squared() + range.scale(0.25).squared();
-        let ratio = (middle / pole.at_least(f64::MIN_POSITIVE)).squared();
+        let denominator = (mass.squared() - pole.squared()).squared() + half_range.scale(0.5).squared();
         let numerator = match self.point.model().particles[particle].spin {
-            Spin::Fermion => (pole / middle).squared().offset(1.0).scale(0.5),
-            Spin::Vector if pole.is_positive() => ratio.squared().at_least(1.0),
+            Spin::Fermion => (pole / mass).squared().offset(1.0).scale(0.5),
+            Spin::Vector if pole.is_positive() => (mass / pole).squared().squared().at_least(1.0),
             _ => T::one(),
         };
-        (middle, (range * middle * self.width(line, middle) * numerator / denominator).scale(1.0 / PI))
+        (mass, (half_range * mass * self.width(line, mass) * numerator / denominator).scale(1.0 / PI))
     }
 
     /// The mass nearest to a line's pole and the integral of its spectrum there, if the pole is in or near its range.
@@ -98,14 +99,12 @@ impl<T: Number> Estimate<'_, T> {
         let own = &self.point.vertices()[vertex];
         let heaviest = masses.iter().copied().fold(T::zero(), Number::max);
         let momentum = momentum(mass, heaviest, T::total(masses.iter().copied()) - heaviest);
-        let colours = |particle: ParticleId| f64::from(self.point.model().particles[particle].colour.unsigned_abs());
-
-        let mut square = self.point.coupling(vertex, mass).squared().scale(colours(own.parent).sqrt().recip());
+        let mut square = self.point.coupling(vertex, mass).squared().scale(self.colour_factor(vertex));
         if self.point.model().particles[own.parent].spin == Spin::Fermion {
-            square = square * mass;
+            square = square * mass.scale(0.5);
         }
         for (daughter, own_mass) in own.daughters.iter().zip(masses) {
-            square = square * self.spin_sum(*daughter, *own_mass, momentum).scale(colours(*daughter).sqrt());
+            square = square * self.spin_sum(*daughter, *own_mass, momentum);
         }
         let two_bodies = (momentum / mass).scale(0.25 / PI);
         let further_body = momentum.squared().scale(0.125 / (PI * PI));
@@ -113,12 +112,21 @@ impl<T: Number> Estimate<'_, T> {
         square * phase_space / mass.scale(2.0)
     }
 
+    /// It is exact for δ, and within 10% for T and f.
+    fn colour_factor(&self, vertex: VertexId) -> f64 {
+        let own = &self.point.vertices()[vertex];
+        let states = |particle: &ParticleId| f64::from(self.point.model().particles[*particle].colour.unsigned_abs());
+        let legs = own.daughters.iter().chain([&own.parent]).map(states);
+        let one_generator = legs.clone().filter(|states| *states == 8.0).count() == 1;
+        legs.product::<f64>().sqrt() / states(&own.parent) * if one_generator { 0.5 } else { 1.0 }
+    }
+
     fn spin_sum(&self, particle: ParticleId, mass: T, momentum: T) -> T {
         match self.point.model().particles[particle].spin {
             Spin::Scalar => T::one(),
             Spin::Fermion => (mass.squared() + momentum.squared()).sqrt().scale(2.0),
             Spin::Vector if self.point.catalogue.is_massless_vector(particle) => T::constant(2.0),
-            Spin::Vector => (momentum / mass).squared().offset(3.0),
+            Spin::Vector => (momentum / mass).squared().scale(2.0).offset(3.0),
         }
     }
 }
