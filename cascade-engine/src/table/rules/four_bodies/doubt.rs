@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use super::search::SMALL;
 use crate::table::catalogue::{State, VertexId, sorted};
 use crate::table::number::Number;
 use crate::table::rules::fade::{Fade, OFF_POLE};
@@ -15,6 +14,9 @@ use crate::table::rules::three_bodies::Triple;
 
 /// The doubt, over the total, from which final states are computed whole. It is an estimate from above.
 const MATTERS: Fade = Fade { from: 0.01, to: 0.02 };
+
+/// A chain, or the doubt about a final state, is passed over below this share of the total.
+const SMALL: f64 = 1e-4;
 
 /// Two pairings overlap by up to this many widths, over the range of a line's mass. The exchange term of H → 4e is 10%,
 /// and Γ/m of the Z 2.7%.

@@ -16,6 +16,9 @@ pub use quadruple::Quadruple;
 use quadruple::{Reasons, Setting};
 use search::SMALL;
 
+/// All final states that are left out are estimated to change the total by less than this.
+const SMALL_TOGETHER: f64 = 0.01;
+
 /// A lattice pays for each digit with a tenfold time. So it gets this many times the table's tolerance, within bounds.
 const COARSER: f64 = 1e3;
 const FINEST: f64 = 1e-4;
@@ -40,10 +43,11 @@ pub fn all<T: Number>(
 
     let mut quadruples = Vec::new();
     let mut so_far = total.value();
-    for (state, change) in changes {
+    let remaining = sums_from_each(changes.iter().map(|(_, change)| *change));
+    for ((state, change), remaining) in changes.into_iter().zip(remaining) {
         let in_chains = doubts.states.get(&state).copied();
-        let reasons =
-            Reasons { missed: change > SMALL * so_far, doubted: in_chains.map_or(T::zero(), |_| doubts.weight) };
+        let missed = change > SMALL * so_far || remaining > SMALL_TOGETHER * so_far;
+        let reasons = Reasons { missed, doubted: in_chains.map_or(T::zero(), |_| doubts.weight) };
         if reasons.missed || in_chains.is_some() {
             let tolerance = tolerance(parent.point.tolerance, (change + in_chains.unwrap_or(0.0)) / so_far);
             let setting = Setting { parent, triples, leading: total, tolerance };
@@ -55,6 +59,20 @@ pub fn all<T: Number>(
     }
     take_over(triples, &mut quadruples);
     Ok(quadruples)
+}
+
+/// The sum of each term and those after it.
+fn sums_from_each(terms: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
+    let mut sum = 0.0;
+    let mut sums: Vec<f64> = terms
+        .rev()
+        .map(|term| {
+            sum += term;
+            sum
+        })
+        .collect();
+    sums.reverse();
+    sums
 }
 
 /// The tolerance of a final state that holds `share` of the total. Their errors are independent, so small ones may be

@@ -14,7 +14,7 @@ use crate::table::rules::fade::ON_SHELL;
 use crate::table::rules::parent::Parent;
 
 /// A final state is left out if it is estimated to change the total by less than this.
-pub const SMALL: f64 = 1e-4;
+pub const SMALL: f64 = 1e-3;
 
 /// Taking a daughter of an open three-body state off shell changes that by at most about this many of its widths, over
 /// the gap.
