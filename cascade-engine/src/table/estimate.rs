@@ -19,6 +19,11 @@ pub(super) fn square<T: Number>(point: &Point<T>, diagram: &Diagram) -> T {
     if estimate.value().is_nan() { T::constant(f64::INFINITY) } else { estimate }
 }
 
+/// The most that two amplitudes with these squares can interfere, by Cauchy and Schwarz.
+pub(super) fn interference<T: Number>(first: T, second: T) -> T {
+    if first.is_positive() && second.is_positive() { (first * second).sqrt().scale(2.0) } else { T::zero() }
+}
+
 struct Estimate<'a, T> {
     point: &'a Point<T>,
     diagram: &'a Diagram,

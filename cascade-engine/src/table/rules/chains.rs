@@ -46,32 +46,36 @@ fn width<T: Number>(parent: &Parent<'_, T>, pair: &Pair<T>, off_shell: [bool; 2]
     point.pair_width(&point.catalogue.off_shell(pair.vertex, [decays(0), decays(1)]))
 }
 
-/// Makes chains of the closed pairs, where that changes `total`. `in_triples` gives what the three-body states that a
-/// pair leads to hold. Returns whether there are any.
-pub fn promote<T: Number>(parent: &mut Parent<'_, T>, total: T, in_triples: &[T]) -> bool {
+/// Makes chains of the closed pairs, where that changes `total`, and at least with the weight `doubted`. `in_triples`
+/// gives what the three-body states that a pair leads to hold. Returns whether there are any.
+pub fn promote<T: Number>(parent: &mut Parent<'_, T>, total: T, in_triples: &[T], doubted: T) -> bool {
     let mut changes = Vec::new();
-    for (place, pair) in
-        parent.pairs.iter().enumerate().filter(|(_, pair)| pair.both_unstable() && pair.near.value() < 1.0)
-    {
-        let held = in_triples[place];
-        if held.value() > WORTH_TRYING * total.value() {
-            changes.extend(change(parent, pair, held).map(|change| (place, change)));
-        }
+    for (place, held) in in_triples.iter().enumerate().filter(|(_, held)| held.value() > WORTH_TRYING * total.value()) {
+        changes.extend(change(parent, &parent.pairs[place], *held).map(|change| (place, change)));
     }
-    let weight = MATTERS.at(T::total(changes.iter().map(|(_, change)| *change)), total);
-    for (place, _) in changes {
-        parent.pairs[place].near = parent.pairs[place].near.max(weight);
+    let weight = MATTERS.at(T::total(changes.iter().map(|(_, change)| change.absolute)), total).max(doubted);
+    for (place, change) in changes {
+        let pair = &mut parent.pairs[place];
+        pair.off_peak = change.relative * pair.near.complement();
+        pair.near = pair.near.max(weight);
     }
     weight.is_positive()
 }
 
-/// How much a pair's chain differs from its three-body states, which hold `held`.
-fn change<T: Number>(parent: &Parent<'_, T>, pair: &Pair<T>, held: T) -> Option<T> {
+/// How much a pair's chain differs from its three-body states.
+struct Change<T> {
+    relative: T,
+    absolute: T,
+}
+
+/// Those states hold `held`.
+fn change<T: Number>(parent: &Parent<'_, T>, pair: &Pair<T>, held: T) -> Option<Change<T>> {
     let both = width(parent, pair, [true; 2]).ok()?.value;
     let mut singly = width(parent, pair, [true, false]).ok()?.value;
     if pair.daughters[0] != pair.daughters[1] {
         singly = singly + width(parent, pair, [false, true]).ok()?.value;
     }
+    let relative = singly.is_positive().then(|| ((both - singly).abs() / singly).min(T::one()))?;
     // Where other diagrams cancel most of the squares, they cancel the change too.
-    singly.is_positive().then(|| ((both - singly).abs() / singly).min(T::one()) * held.min(singly))
+    Some(Change { relative, absolute: relative * held.min(singly) })
 }

@@ -7,6 +7,7 @@ mod fade;
 mod four_bodies;
 pub mod hadrons;
 mod line_widths;
+mod many_bodies;
 mod parent;
 mod sharing;
 mod three_bodies;
@@ -71,7 +72,8 @@ pub fn all<T: Number>(
     let mut three = UpToThreeBodies::new(&parent)?;
     let in_triples: Vec<T> = (0..parent.pairs.len()).map(|place| three.held_by(&parent, place)).collect();
     let first_total = three.total(&parent);
-    if chains::promote(&mut parent, first_total, &in_triples) {
+    let doubted = four_bodies::doubt_about(&parent, &in_triples, first_total);
+    if chains::promote(&mut parent, first_total, &in_triples, doubted) {
         three = UpToThreeBodies::new(&parent)?;
     }
     let total = three.total(&parent);
@@ -81,6 +83,7 @@ pub fn all<T: Number>(
     let states = states.chain(quadruples.iter().map(|own| (&own.state.daughters, &own.shares)));
     let mut decays = collect(&parent, &three.chains, states);
     decays.omissions.splice(..0, omissions);
+    decays.omissions.extend(many_bodies::omissions(&parent, decays.total().value));
     Ok(decays)
 }
 
@@ -120,10 +123,10 @@ impl<T: Number> UpToThreeBodies<T> {
         T::total(on_shell.chain(self.chain_widths()).chain(triples))
     }
 
-    /// What the three-body states hold that a closed pair of unstable daughters leads to.
+    /// What the three-body states hold that a pair of unstable daughters leads to, if that is no chain yet.
     fn held_by(&self, parent: &Parent<'_, T>, place: usize) -> T {
         let pair = &parent.pairs[place];
-        let reached = self.triples.iter().take_while(|_| pair.both_unstable() && !pair.is_open());
+        let reached = self.triples.iter().take_while(|_| pair.both_unstable() && pair.near.value() < 1.0);
         let reached =
             reached.filter(|triple| triple.state.diagrams.iter().any(|own| parent.first_pair(own) == Some(place)));
         T::total(reached.map(|triple| triple.shares.capped.value))

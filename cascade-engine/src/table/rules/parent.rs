@@ -50,6 +50,8 @@ pub struct Pair<T> {
     pub far_above: T,
     /// The weight with which it is not far below. For two unstable daughters: with which they are one channel.
     pub near: T,
+    /// For two unstable daughters far below their threshold: about the share in which neither resonates.
+    pub off_peak: T,
 }
 
 /// How a pair counts in one case.
@@ -186,7 +188,16 @@ impl<'a, T: Number> Parent<'a, T> {
         let on_shell = self.point.on_shell(vertex);
         let widths = if on_shell.is_ok() { self.daughter_widths(daughters, gap) } else { [T::zero(); 2] };
         let on_shell = on_shell.unwrap_or(Amount::zero());
-        let mut pair = Pair { vertex, daughters, gap, on_shell, widths, far_above: T::zero(), near: T::one() };
+        let mut pair = Pair {
+            vertex,
+            daughters,
+            gap,
+            on_shell,
+            widths,
+            far_above: T::zero(),
+            near: T::one(),
+            off_peak: T::zero(),
+        };
 
         let bounded = |side: usize| widths[side].min(self.largest_width(daughters[side]));
         let unit = bounded(0) + bounded(1);

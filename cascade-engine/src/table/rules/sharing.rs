@@ -18,9 +18,9 @@ use crate::table::estimate;
 use crate::table::number::{Amount, Number};
 use crate::table::point::Failure;
 
-/// Against the leading channels, the estimated size from which covered diagrams may cap a pair of two unstable
-/// daughters. They cannot cancel more than their own size.
-const MAY_CANCEL: Fade = Fade { from: 1e-3, to: 3e-3 };
+/// Against the leading channels, the estimated interference from which covered diagrams cap a pair of two unstable
+/// daughters.
+const MAY_CANCEL: Fade = Fade { from: 2e-3, to: 6e-3 };
 
 /// What becomes of a diagram. A pair is given by its place among the parent's.
 #[derive(Clone, Copy, PartialEq)]
@@ -133,8 +133,13 @@ impl<T: Number> Sharing<'_, T> {
         if !self.diagrams(Role::counts).all(|(_, role)| in_unstable_pair(role)) {
             return T::one();
         }
-        let covered = self.diagrams(|role| !role.counts()).map(|(own, _)| estimate::square(self.parent.point, own));
-        MAY_CANCEL.at(T::total(covered), self.leading)
+        let covered = self.estimate(|role| !role.counts());
+        let counting = self.estimate(Role::counts).min(self.leading);
+        MAY_CANCEL.at(estimate::interference(covered, counting), self.leading)
+    }
+
+    fn estimate(&self, wanted: impl Fn(Role) -> bool) -> T {
+        T::total(self.diagrams(wanted).map(|(diagram, _)| estimate::square(self.parent.point, diagram)))
     }
 
     fn unsupported(&self) -> Option<String> {

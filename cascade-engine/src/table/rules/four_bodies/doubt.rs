@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::table::catalogue::{State, VertexId, sorted};
+use crate::table::estimate;
 use crate::table::number::Number;
 use crate::table::rules::fade::{Fade, OFF_POLE};
 use crate::table::rules::parent::{Pair, Parent};
@@ -41,19 +42,28 @@ struct Flow<T> {
     /// The sum of the diagrams' roots, whose square bounds the width with any interference.
     roots: T,
     overlap: T,
-    /// The doubt about what three-body states add.
-    from_triples: T,
+    /// The doubt about its interference with other diagrams.
+    with_others: T,
 }
 
 impl<T: Number> Doubts<T> {
-    /// `chains` holds the width of each pair's chain.
-    pub fn new(parent: &Parent<'_, T>, chains: &[T], triples: &[Triple<T>], total: T) -> Self {
+    /// `chains` holds the width of each pair's chain, and `missed` the estimates of what three bodies miss.
+    pub fn new(
+        parent: &Parent<'_, T>,
+        chains: &[T],
+        triples: &[Triple<T>],
+        missed: &BTreeMap<State, T>,
+        total: T,
+    ) -> Self {
         let mut flows = BTreeMap::new();
         for (pair, chain) in parent.pairs.iter().zip(chains).filter(|(_, chain)| chain.value() > SMALL * total.value())
         {
             add_chain(parent, pair, *chain, &mut flows);
         }
         triples.iter().for_each(|triple| add_triple(parent, triple, &mut flows));
+        for (state, flow) in &mut flows {
+            missed.get(state).into_iter().for_each(|square| flow.add_missed(*square));
+        }
 
         let doubts = flows.iter().map(|(state, flow)| (state, flow, flow.doubt(parent, state)));
         let weight = MATTERS.at(T::total(doubts.clone().map(|(.., doubt)| doubt)), total);
@@ -64,10 +74,15 @@ impl<T: Number> Doubts<T> {
 }
 
 impl<T: Number> Flow<T> {
+    /// Only the part of `square` that lies under the chains' peaks interferes with them.
+    fn add_missed(&mut self, square: T) {
+        self.with_others = self.with_others + estimate::interference(self.squares, square * self.overlap);
+    }
+
     fn doubt(&self, parent: &Parent<'_, T>, state: &State) -> T {
         let all_coloured = state.iter().all(|particle| parent.point.model().particles[*particle].colour != 1);
         let exchange = (self.roots.squared() - self.squares).at_least(0.0) * self.overlap;
-        exchange.scale(if all_coloured { COLOUR_OVERLAP } else { 1.0 }) + self.from_triples
+        exchange.scale(if all_coloured { COLOUR_OVERLAP } else { 1.0 }) + self.with_others
     }
 }
 
@@ -90,7 +105,7 @@ fn add_chain<T: Number>(parent: &Parent<'_, T>, pair: &Pair<T>, chain: T, flows:
             let diagrams = permutations(&state) / symmetries;
 
             let zero = T::zero();
-            let flow = flows.entry(state).or_insert(Flow { squares: zero, roots: zero, overlap, from_triples: zero });
+            let flow = flows.entry(state).or_insert(Flow { squares: zero, roots: zero, overlap, with_others: zero });
             flow.squares = flow.squares + square;
             flow.roots = flow.roots + square.scale(diagrams).sqrt();
             flow.overlap = flow.overlap.max(overlap);
@@ -112,7 +127,7 @@ fn add_triple<T: Number>(parent: &Parent<'_, T>, triple: &Triple<T>, flows: &mut
             let others = daughters[..at].iter().chain(&daughters[at + 1..]);
             if let Some(flow) = flows.get_mut(&sorted(others.chain(&parent.point.vertices()[decay].daughters).copied()))
             {
-                flow.from_triples = flow.from_triples + doubt * ratio;
+                flow.with_others = flow.with_others + doubt * ratio;
             }
         }
     }
@@ -133,7 +148,7 @@ fn overlap<T: Number>(parent: &Parent<'_, T>, pair: &Pair<T>) -> T {
     };
     // Above the threshold both lines resonate, and another pairing rarely does at the same time.
     let single_resonance = pair.summed_widths() / (pair.summed_widths() + pair.gap.at_least(0.0));
-    of_line(0).max(of_line(1)) * single_resonance
+    (of_line(0).max(of_line(1)) * single_resonance).max(pair.off_peak)
 }
 
 /// The ways to exchange identical particles.

@@ -6,6 +6,8 @@ mod doubt;
 mod quadruple;
 mod search;
 
+use std::collections::BTreeMap;
+
 use super::parent::Parent;
 use super::three_bodies::Triple;
 use crate::error::Error;
@@ -34,8 +36,9 @@ pub fn all<T: Number>(
     triples: &mut [Triple<T>],
     total: T,
 ) -> Result<Vec<Quadruple<T>>, Error> {
-    let doubts = Doubts::new(parent, chains, triples, total);
-    let mut changes = search::candidates(parent, total.value())?;
+    let missed = search::candidates(parent, total.value())?;
+    let doubts = Doubts::new(parent, chains, triples, &missed, total);
+    let mut changes: BTreeMap<State, f64> = missed.into_iter().map(|(state, change)| (state, change.value())).collect();
     doubts.states.keys().for_each(|state| _ = changes.entry(state.clone()).or_default());
     let mut changes: Vec<(State, f64)> = changes.into_iter().collect();
     // From the largest down, so that the total which they are held against is soon complete.
@@ -59,6 +62,11 @@ pub fn all<T: Number>(
     }
     take_over(triples, &mut quadruples);
     Ok(quadruples)
+}
+
+/// The weight with which pairs that three-body states hold are too doubtful to be left to those.
+pub fn doubt_about<T: Number>(parent: &Parent<'_, T>, in_triples: &[T], total: T) -> T {
+    Doubts::new(parent, in_triples, &[], &BTreeMap::new(), total).weight
 }
 
 /// The sum of each term and those after it.

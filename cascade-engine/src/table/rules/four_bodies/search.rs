@@ -26,7 +26,7 @@ pub fn barely_open<T: Number>(parent: &Parent<'_, T>, triple: &State, daughter: 
 }
 
 /// Each final state, with the estimated change that it makes to `total`.
-pub fn candidates<T: Number>(parent: &Parent<'_, T>, total: f64) -> Result<BTreeMap<State, f64>, Error> {
+pub fn candidates<T: Number>(parent: &Parent<'_, T>, total: f64) -> Result<BTreeMap<State, T>, Error> {
     let mut search = Search { parent, total, found: BTreeMap::new(), refused: None };
     for start in parent.first_vertices(4) {
         let pair = parent.first_pair(&start).map(|place| &parent.pairs[place]);
@@ -40,16 +40,15 @@ pub fn candidates<T: Number>(parent: &Parent<'_, T>, total: f64) -> Result<BTree
     }
 }
 
-#[derive(Default)]
-struct Found {
-    change: f64,
+struct Found<T> {
+    change: T,
     visits: usize,
 }
 
 struct Search<'a, T> {
     parent: &'a Parent<'a, T>,
     total: f64,
-    found: BTreeMap<State, Found>,
+    found: BTreeMap<State, Found<T>>,
     /// A final state that matters, and is past the limit on diagrams.
     refused: Option<State>,
 }
@@ -62,41 +61,43 @@ impl<T: Number> Search<'_, T> {
             return self.add(diagram, state);
         }
         for line in diagram.finals() {
-            if self.refused.is_none() && self.missed_by(&state, diagram.particle(line)) > 0.0 {
+            if self.refused.is_none() && self.missed_by(&state, diagram.particle(line)).is_positive() {
                 parent.each_split(diagram, line, 4, &mut |longer| self.grow(longer));
             }
         }
     }
 
     /// The share of a diagram's square that a three-body state gets wrong, if the diagram goes on from its `daughter`.
-    fn missed_by(&self, state: &State, daughter: ParticleId) -> f64 {
-        let gap = self.parent.point.gap(self.parent.id, state).value();
-        if state.len() != 3 || gap <= 0.0 {
-            return 1.0;
+    fn missed_by(&self, state: &State, daughter: ParticleId) -> T {
+        let gap = self.parent.point.gap(self.parent.id, state);
+        if state.len() != 3 || !gap.is_positive() {
+            return T::one();
         }
-        let relative = FINITE_WIDTH_EFFECT * self.parent.point.pair_total(daughter).value() / gap;
-        barely_open(self.parent, state, daughter).value() * relative.min(1.0)
+        let relative = self.parent.point.pair_total(daughter).scale(FINITE_WIDTH_EFFECT) / gap;
+        barely_open(self.parent, state, daughter) * relative.min(T::one())
     }
 
     /// The weight with which the pair that a diagram starts with leaves it to four bodies.
-    fn left_by_pair(&self, diagram: &Diagram) -> f64 {
-        let Some(pair) = self.parent.first_pair(diagram).map(|place| &self.parent.pairs[place]) else { return 1.0 };
+    fn left_by_pair(&self, diagram: &Diagram) -> T {
+        let Some(pair) = self.parent.first_pair(diagram).map(|place| &self.parent.pairs[place]) else {
+            return T::one();
+        };
         let covering = if pair.both_unstable() || pair.covers_when_near(diagram) { pair.near } else { pair.far_above };
-        covering.complement().value()
+        covering.complement()
     }
 
     fn add(&mut self, diagram: &Diagram, state: State) {
         // The search meets a diagram once for each order of its last two vertices.
         const VISITS: usize = 2;
         let missed = diagram.internal().map(|line| self.missed_by(&diagram.state_before(line), diagram.particle(line)));
-        let weight = self.left_by_pair(diagram) * missed.fold(1.0, f64::min);
-        if weight == 0.0 {
+        let weight = self.left_by_pair(diagram) * missed.fold(T::one(), Number::min);
+        if !weight.is_positive() {
             return;
         }
-        let found = self.found.entry(state.clone()).or_default();
-        found.change += weight * estimate::square(self.parent.point, diagram).value();
+        let found = self.found.entry(state.clone()).or_insert(Found { change: T::zero(), visits: 0 });
+        found.change = found.change + weight * estimate::square(self.parent.point, diagram);
         found.visits += 1;
-        if found.visits > VISITS * limits::DIAGRAMS && found.change > SMALL * self.total {
+        if found.visits > VISITS * limits::DIAGRAMS && found.change.value() > SMALL * self.total {
             self.refused = Some(state);
         }
     }
