@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::{failure, json, number, run, text};
 
-fn channel(table: &Value, daughters: &[&str]) -> Option<f64> {
+pub fn channel(table: &Value, daughters: &[&str]) -> Option<f64> {
     let channels = table["channels"].as_array().unwrap();
     channels
         .iter()
@@ -72,6 +72,30 @@ fn stale_widths_and_free_quarks_get_warnings() {
     assert!(warnings(&["table", "t", "--set", "width_t=0.5"]).contains("`width_t`"));
     assert!(warnings(&["table", "tau-"]).contains("free quarks"));
     assert_eq!(warnings(&["table", "Z"]), "");
+}
+
+#[test]
+fn two_body_gives_the_open_pairs_alone() {
+    let table = &json(&["table", "H", "--two-body", "--set=m_h=170"])[0];
+    let channels = table["channels"].as_array().unwrap();
+    assert!(channels.iter().all(|own| own["daughters"].as_array().unwrap().len() == 2 && own["off_shell"] == false));
+    let on_shell = number(&json(&["width", "H -> W+ W-", "--set=m_h=170"])["width"]);
+    assert!((channel(table, &["W+", "W-"]).unwrap() / on_shell - 1.0).abs() < 1e-12);
+    assert_eq!(channel(table, &["Z", "Z"]), None);
+}
+
+#[test]
+fn gradient_is_given_for_the_table_and_each_channel() {
+    let table = &json(&["table", "t", "--gradient=m_t,m_w"])[0];
+    let pair = json(&["width", "t -> b W+", "--gradient=m_t,m_w"]);
+    for name in ["m_t", "m_w"] {
+        let slope = |own: &Value| number(&own["gradient"][name]);
+        assert!((slope(&table["channels"][0]) / slope(&pair) - 1.0).abs() < 1e-10);
+        assert!(
+            (table["channels"].as_array().unwrap().iter().map(slope).sum::<f64>() / slope(table) - 1.0).abs() < 1e-10
+        );
+    }
+    assert!(failure(&["table", "t", "--gradient=m_top"]).contains("m_t"));
 }
 
 #[test]
