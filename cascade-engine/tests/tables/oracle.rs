@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use cascade_engine::{DecayTable, Model, Params, Particle, TableChannel, TableOptions};
+use cascade_engine::{DecayTable, Model, Params, Particle, TableChannel};
 use cascade_runtime::{Decay, Error, Options, Width};
 
 /// In summed widths above its threshold, from where a pair is promised to be on shell.
@@ -11,9 +11,6 @@ const FAR_ABOVE: f64 = 30.0;
 /// The tolerances for up to three bodies, and for four.
 const FINE: f64 = 1e-6;
 const COARSE: f64 = 3e-3;
-
-/// The effect on a channel of a line's decays to three or more, which the process has in its width and a table may not.
-const LINE_WIDTHS: f64 = 1e-3;
 
 /// How many channels were checked, and how those that fail do.
 #[derive(Default)]
@@ -82,7 +79,7 @@ impl<'a> Oracle<'a> {
             tally.record(self.width(&table.particle, &channel.daughters).map(|whole| {
                 let counted: f64 = self.far_pairs(table).map(|pair| self.flow(pair, &channel.daughters)).sum();
                 let slack =
-                    2.0 * (whole.error + channel.width.error) + FINE * whole.value + LINE_WIDTHS * channel.width.value;
+                    2.0 * (whole.error + channel.width.error) + FINE * whole.value;
                 let complaint =
                     || format!("{} -> {channel}: {}, above {whole} less {counted:e}", table.particle, channel.width);
                 (channel.width.value <= (whole.value - counted).max(0.0) + slack).then_some(()).ok_or_else(complaint)
@@ -106,15 +103,9 @@ impl<'a> Oracle<'a> {
             rest.remove(state.iter().position(|name| *name == pair.daughters[side])?);
             let is_open = line.mass > rest.iter().map(|name| self.particles[name].0.mass).sum();
             let partial = (is_open && line.width > 0.0).then(|| self.width(&pair.daughters[1 - side], &rest))??;
-            Some(pair.width.value * partial.value / line.width * self.share_of_pairs(line))
+            Some(pair.width.value * partial.value / line.width)
         };
         let both = through(0).unwrap_or(0.0) + through(1).unwrap_or(0.0);
         if pair.daughters[0] == pair.daughters[1] { both / 2.0 } else { both }
-    }
-
-    /// A table gives a resonance the width of its pairs, so its flow is only known up to its other decays.
-    fn share_of_pairs(&self, line: &Particle) -> f64 {
-        let pairs = self.model.table(&line.name, self.params, &TableOptions::default().two_body(true)).unwrap();
-        (pairs.width.value / line.width).min(line.width / pairs.width.value)
     }
 }

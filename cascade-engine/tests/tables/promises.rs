@@ -18,8 +18,8 @@ fn each_toy(count: u64, mut visit: impl FnMut(u64, &Toy, &mut Rng)) {
 fn anywhere(toy: &Toy, rng: &mut Rng) -> Params {
     match rng.u8(..3) {
         0 => toy.near(60.0 * rng.f64() - 30.0),
-        1 => with(&toy.params, &[("m_P", toy.params.get("m_A").unwrap())]),
-        _ => with(&toy.params, &[("m_P", toy.threshold * log_uniform(rng, 0.6, 10.0))]),
+        1 => toy.at(toy.params.get("m_A").unwrap()),
+        _ => toy.at(toy.threshold * log_uniform(rng, 0.6, 10.0)),
     }
 }
 

@@ -31,9 +31,14 @@ impl Toy {
         draft.finish(final_states)
     }
 
-    /// The point at which `P` is this many summed widths above the threshold.
+    /// The point at which `P` has this mass. Heavier particles may decay to it, so their widths follow.
+    pub fn at(&self, mass: f64) -> Params {
+        with_own_widths(&self.model, with(&self.params, &[("m_P", mass)]))
+    }
+
+    /// The same, this many summed widths above the threshold.
     pub fn above(&self, widths: f64) -> Params {
-        with(&self.params, &[("m_P", self.threshold + widths * self.summed_widths)])
+        self.at(self.threshold + widths * self.summed_widths)
     }
 
     /// Likewise, but it keeps a tenth of the threshold at least.
@@ -46,6 +51,14 @@ impl Toy {
         let value = |name| params.get(name).unwrap_or(f64::NAN);
         value("m_P") > value("m_X") + value("m_c") + 5.0 * value("width_X")
     }
+}
+
+fn with_own_widths(model: &Model, mut params: Params) -> Params {
+    for input in model.inputs().iter().filter(|input| input.name.starts_with("width_") && input.name != "width_P") {
+        params.set(&input.name, AUTO).unwrap();
+    }
+    model.fill_widths(&mut params, &TableOptions::default()).unwrap();
+    params
 }
 
 pub fn log_uniform(rng: &mut Rng, from: f64, to: f64) -> f64 {
@@ -233,10 +246,7 @@ impl Draft {
             let wanted = ratio * params.get(&format!("m_{name}")).unwrap();
             params.set(&format!("g_{name}"), (wanted / pairs).sqrt()).unwrap();
         }
-        for (name, ..) in self.particles.iter().filter(|own| own.0 != "P") {
-            params.set(&format!("width_{name}"), AUTO).unwrap();
-        }
-        model.fill_widths(&mut params, &TableOptions::default()).unwrap();
+        let params = with_own_widths(&model, params);
         let width = |name: &str| params.get(&format!("width_{name}")).unwrap();
         let summed_widths = width("A") + width(self.second);
         let widths = self.particles.iter().map(|own| width(own.0));
