@@ -105,6 +105,10 @@ impl<'a> Parameters<'a> {
         }
     }
 
+    pub fn is_for_table(&self) -> bool {
+        self.zeros.is_some()
+    }
+
     pub fn evaluate(&mut self, expression: &Expr) -> Result<Complex> {
         // A work list, not recursion: a model may chain thousands of definitions.
         let (model, mut needed, mut unread) = (self.model, BTreeSet::new(), vec![expression]);
@@ -157,7 +161,7 @@ impl<'a> Parameters<'a> {
 
     /// The width in a particle's propagator, and the parameter that it is, if that is not fixed.
     pub fn width(&mut self, particle: ParticleId) -> Result<(Value, Option<&'a str>)> {
-        if self.zeros.is_some() {
+        if self.is_for_table() {
             let shared = particle.min(self.model.anti(particle));
             return Ok((self.graph.input(Argument::Width(shared).index(self.model)), None));
         }
@@ -171,7 +175,7 @@ impl<'a> Parameters<'a> {
 
     /// The factor that turns a diagram on or off. Only a table can do that.
     pub fn switch(&mut self, diagram: usize) -> Value {
-        if self.zeros.is_some() { self.graph.input(Argument::Switch(diagram).index(self.model)) } else { Value::ONE }
+        if self.is_for_table() { self.graph.input(Argument::Switch(diagram).index(self.model)) } else { Value::ONE }
     }
 
     /// An unknown that stands for the first or the second mass of a channel.

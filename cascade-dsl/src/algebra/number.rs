@@ -13,6 +13,9 @@ pub(crate) struct Exact {
     denominator: i64,
 }
 
+/// Below this, a sum of two products cannot overflow an `i128`.
+const LARGEST: i128 = 1 << 62;
+
 impl Exact {
     pub const ZERO: Exact = Exact::integer(0);
     pub const ONE: Exact = Exact::integer(1);
@@ -45,6 +48,10 @@ impl Exact {
     }
 
     fn reduced(re: i128, im: i128, denominator: i128) -> Exact {
+        let fits = |part: i128| part.abs() < LARGEST;
+        if denominator == 1 && fits(re) && fits(im) {
+            return Exact { re: re as i64, im: im as i64, denominator: 1 };
+        }
         let mut common = denominator.abs();
         if denominator == 0 {
             return Exact::OVERFLOW;
@@ -54,8 +61,7 @@ impl Exact {
                 (common, other) = (other, common % other);
             }
         }
-        // Within 2⁶², a sum of two products cannot overflow an `i128`.
-        let narrow = |part: i128| Some(part / (common * denominator.signum())).filter(|part| part.abs() < 1 << 62);
+        let narrow = |part: i128| Some(part / (common * denominator.signum())).filter(|part| fits(*part));
         match (narrow(re), narrow(im), narrow(denominator)) {
             (Some(re), Some(im), Some(denominator)) => {
                 Exact { re: re as i64, im: im as i64, denominator: denominator as i64 }

@@ -82,7 +82,7 @@ fn term_sizes(vertex: &Vertex, parameters: &mut Parameters<'_>) -> Vec<(usize, V
         Ok(!coupling.is_zero())
     });
     match terms {
-        Ok(terms) => terms.iter().zip(sizes).flat_map(|(term, size)| by_power(&term.lorentz, size)).collect(),
+        Ok(terms) => terms.iter().zip(sizes).flat_map(|(term, size)| by_power(term.lorentz, size)).collect(),
         Err(_) if sizes.is_empty() => vec![(0, Value::number(UNREADABLE))],
         Err(_) => sizes.into_iter().map(|size| (0, size.scaled(UNREADABLE))).collect(),
     }

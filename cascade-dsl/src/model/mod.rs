@@ -82,6 +82,18 @@ pub(crate) struct Term {
     pub lorentz: Structure,
 }
 
+impl Term {
+    fn tensors(&self) -> Tensors<'_> {
+        Tensors { colour: &self.colour, lorentz: &self.lorentz }
+    }
+}
+
+/// A term without its coupling.
+pub(crate) struct Tensors<'a> {
+    pub colour: &'a Structure,
+    pub lorentz: &'a Structure,
+}
+
 /// A Feynman rule, with its factor i. Legs and momenta are incoming.
 #[derive(Clone, Debug)]
 pub(crate) struct Vertex {
@@ -96,13 +108,13 @@ enum Feynman {
 }
 
 impl Vertex {
-    /// The terms whose couplings `keep` accepts.
-    pub fn terms(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Term>, String> {
+    /// The tensors of the terms whose couplings `keep` accepts.
+    pub fn terms(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Tensors<'_>>, String> {
         match &self.rule {
             Feynman::Unread(unread) => unread.read(keep),
             Feynman::Terms(terms) => terms
                 .iter()
-                .filter_map(|term| keep(&term.coupling).map(|kept| kept.then(|| term.clone())).transpose())
+                .filter_map(|term| keep(&term.coupling).map(|kept| kept.then(|| term.tensors())).transpose())
                 .collect(),
         }
     }

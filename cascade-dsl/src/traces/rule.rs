@@ -80,9 +80,10 @@ impl Tracer {
     /// The sum of the model's vertices with these incoming legs, in this order.
     pub fn rule(&mut self, legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rc<Rule>, String> {
         if !self.rules.contains_key(legs) {
-            let names: Vec<String> = legs.iter().map(|leg| parameters.model.spelling(*leg)).collect();
-            let rule = resolve(legs, parameters)
-                .map_err(|why| format!("the vertex of {} cannot be used: {why}", names.join(", ")))?;
+            let rule = resolve(legs, parameters).map_err(|why| {
+                let names: Vec<String> = legs.iter().map(|leg| parameters.model.spelling(*leg)).collect();
+                format!("the vertex of {} cannot be used: {why}", names.join(", "))
+            })?;
             self.rules.insert(legs.to_vec(), Rc::new(rule));
         }
         Ok(Rc::clone(&self.rules[legs]))
@@ -108,8 +109,9 @@ fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule,
         let mut couplings = Vec::new();
         let terms = vertex.terms(|formula| {
             let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
-            let mut spins = legs.iter().filter_map(|leg| Some((model.spelling(*leg), model.particles[*leg].other_spin.as_ref()?)));
-            if let Some((name, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
+            let mut spins = legs.iter().filter_map(|leg| Some((*leg, model.particles[*leg].other_spin.as_ref()?)));
+            if let Some((leg, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
+                let name = model.spelling(leg);
                 return Err(format!("`{name}` has spin {spin}, which is not supported yet; if it is an internal line, add `without {name}`"));
             }
             couplings.extend((!coupling.is_zero()).then_some(coupling));

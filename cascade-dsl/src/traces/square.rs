@@ -6,9 +6,10 @@ use std::f64::consts::PI;
 use std::rc::Rc;
 
 use cascade_runtime::kernel::{Function, column, fixed};
+use smallvec::SmallVec;
 
 use super::amplitudes::{Amplitudes, LegShape, Shape, State, spinor_norm};
-use super::factors::{FIRST, Kinematics, Masses, PARENT, POLE, Product, ROOTS, SECOND, times};
+use super::factors::{FIRST, Masses, PARENT, POLE, Product, ROOTS, SECOND, times};
 use super::{Basis, Form, Leg, Rule, Stored, Tracer};
 use crate::algebra::{Exact, Polynomial, colour};
 use crate::expression::{Complex, Graph, Names, Value};
@@ -18,6 +19,9 @@ use crate::model::Spin;
 struct Squared {
     amplitudes: Amplitudes,
     kallen_root: Product,
+    /// Each atom about the threshold, with whether it is even in the parent's mass; and the sum of the three masses.
+    shifted_atoms: Vec<(Polynomial, bool)>,
+    shifted_sum: Polynomial,
     /// Keyed by the three legs' form factors, the product of atoms, and the two combinations of couplings. The real part
     /// of coefficient × first × conjugate of second is meant.
     terms: BTreeMap<([Form; 3], Product, usize, usize), Exact>,
@@ -79,18 +83,38 @@ impl Squared {
             }
         }
         terms.retain(|_, coefficient| !coefficient.is_zero());
-        Squared { kallen_root: amplitudes.kinematics.kallen_root(), amplitudes, terms }
+        let kallen_root = amplitudes.kinematics.kallen_root();
+        let kinematics = &amplitudes.kinematics;
+        let shifted_atoms = kinematics.atoms.iter().map(|atom| kinematics.about_threshold(atom)).collect();
+        let shifted_sum = kinematics.about_threshold(&kinematics.squares[1]).0;
+        Squared { amplitudes, kallen_root, shifted_atoms, shifted_sum, terms }
     }
 }
 
 /// A coefficient and the factors that it multiplies.
 type Term = (Value, Vec<Value>);
 
+/// Among the factors that change most often, the one that most terms have.
+fn outermost_factor(graph: &Graph, terms: &[Term]) -> Option<Value> {
+    let mut counts = SmallVec::<[(Value, usize); 32]>::new();
+    for (_, factors) in terms {
+        let distinct = factors.iter().enumerate().filter(|(place, factor)| !factors[..*place].contains(factor));
+        for (_, factor) in distinct {
+            match counts.iter_mut().find(|(known, _)| known == factor) {
+                Some((_, count)) => *count += 1,
+                None => counts.push((*factor, 1)),
+            }
+        }
+    }
+    counts
+        .into_iter()
+        .max_by_key(|(factor, count)| (graph.stage(*factor), *count, factor.node))
+        .map(|(factor, _)| factor)
+}
+
 /// A sum of products in Horner's form. The factors that change most often come out first, so what is left is hoisted.
 fn horner(graph: &mut Graph, terms: Vec<Term>) -> Value {
-    let count = |factor: &Value| terms.iter().filter(|term| term.1.contains(factor)).count();
-    let factors = terms.iter().flat_map(|term| &term.1);
-    let Some(&best) = factors.max_by_key(|factor| (graph.stage(**factor), count(factor), factor.node)) else {
+    let Some(best) = outermost_factor(graph, &terms) else {
         return graph.sum(terms.into_iter().map(|term| term.0));
     };
     let (mut with, without): (Vec<Term>, Vec<Term>) = terms.into_iter().partition(|term| term.1.contains(&best));
@@ -110,7 +134,10 @@ fn horner(graph: &mut Graph, terms: Vec<Term>) -> Value {
 /// The values of the variables at the points of one kernel.
 struct Point<'a> {
     graph: &'a mut Graph,
-    kinematics: &'a Kinematics,
+    squared: &'a Squared,
+    /// Those that were needed so far.
+    atoms: Vec<Option<Value>>,
+    weights: Vec<((usize, Form), Value)>,
     /// By the variables' numbers.
     masses: [Value; 4],
     gap: Value,
@@ -118,7 +145,7 @@ struct Point<'a> {
 }
 
 impl<'a> Point<'a> {
-    fn new(graph: &'a mut Graph, kinematics: &'a Kinematics, legs: [&Leg; 3]) -> Self {
+    fn new(graph: &'a mut Graph, squared: &'a Squared, legs: [&Leg; 3]) -> Self {
         let (offset, anchor, gap) = (graph.load(column::OFFSET), graph.fixed(fixed::ANCHOR), graph.fixed(fixed::GAP));
         let (running, first, second) = (graph.add(anchor, offset), graph.abs(legs[1].mass), graph.abs(legs[2].mass));
         let (masses, gap) = match (&legs[1].off_shell, &legs[2].off_shell) {
@@ -137,7 +164,9 @@ impl<'a> Point<'a> {
             (masses[2], "second_mass"),
         ];
         let names = names.map(|(value, name)| (value, name.to_owned())).to_vec();
-        Point { graph, kinematics, masses: [masses[PARENT], masses[FIRST], masses[SECOND], legs[0].mass], gap, names }
+        let masses = [masses[PARENT], masses[FIRST], masses[SECOND], legs[0].mass];
+        let atoms = vec![None; squared.shifted_atoms.len()];
+        Point { graph, squared, atoms, weights: Vec::new(), masses, gap, names }
     }
 
     fn named(&mut self, value: Value, name: impl Into<String>) -> Value {
@@ -156,19 +185,24 @@ impl<'a> Point<'a> {
     }
 
     fn atom(&mut self, index: usize) -> Value {
-        let kinematics = self.kinematics;
-        let atom = &kinematics.atoms[index];
+        let value = self.atoms[index].unwrap_or_else(|| self.new_atom(index));
+        *self.atoms[index].insert(value)
+    }
+
+    fn new_atom(&mut self, index: usize) -> Value {
+        let squared = self.squared;
+        let atom = &squared.amplitudes.kinematics.atoms[index];
         if index < ROOTS || atom.terms().iter().any(|term| term.0.of(POLE) > 0) {
             return self.polynomial(atom, self.masses[PARENT]);
         }
-        let (shifted, even) = kinematics.about_threshold(atom);
+        let (shifted, even) = &squared.shifted_atoms[index];
         let mut distance = self.gap;
-        if even {
-            let sum = self.polynomial(&kinematics.about_threshold(&kinematics.squares[1]).0, self.gap);
+        if *even {
+            let sum = self.polynomial(&squared.shifted_sum, self.gap);
             distance = self.graph.mul(self.gap, sum);
             self.named(distance, "above_threshold");
         }
-        self.polynomial(&shifted, distance)
+        self.polynomial(shifted, distance)
     }
 
     fn factors(&mut self, product: &Product) -> Vec<Value> {
@@ -186,6 +220,15 @@ impl<'a> Point<'a> {
     /// What multiplies the states of `form` on a leg: a daughter's form factor with its propagator's numerator, the
     /// parent's average over spins, and for an on-shell fermion the choice that the sign of its mass makes.
     fn weight(&mut self, index: usize, leg: &Leg, form: Form) -> Value {
+        if let Some((_, known)) = self.weights.iter().find(|(key, _)| *key == (index, form)) {
+            return *known;
+        }
+        let weight = self.new_weight(index, leg, form);
+        self.weights.push(((index, form), weight));
+        weight
+    }
+
+    fn new_weight(&mut self, index: usize, leg: &Leg, form: Form) -> Value {
         let negative = self.graph.apply(Function::Negative, leg.mass);
         let forms = match (&leg.off_shell, form) {
             (Some(_), Form::Transverse) if index == 0 => return Value::number(1.0 / 3.0),
@@ -280,7 +323,7 @@ impl Tracer {
             }
             (constant, common) = (constant * number, times(&common, &vec![(PARENT, 2 * power)]));
         }
-        let mut point = Point::new(graph, &squared.amplitudes.kinematics, legs);
+        let mut point = Point::new(graph, &squared, legs);
         let (odd, whole): (Product, Product) =
             common.iter().map(|&(atom, doubled)| ((atom, 2 * (doubled & 1)), (atom, doubled & !1))).unzip();
         let under_root =

@@ -209,8 +209,9 @@ impl Assembler<'_> {
         let (alike, ends) =
             (a.leg.off_shell.is_some() && original(a) == original(b), original(a).or(original(b)).is_none());
         let symmetric = alike && (channel[0] == channel[1] || forms == self.trace(class, [parent, &b.leg, &a.leg])?.0);
-        let template =
-            (ends && parent.off_shell.is_some()).then(|| self.template(class, parent, [&a.leg, &b.leg])).transpose()?;
+        // A table's channels know which masses vanish, so their equal lines are twins already.
+        let may_be_alike = ends && parent.off_shell.is_some() && !self.parameters.is_for_table();
+        let template = may_be_alike.then(|| self.template(class, parent, [&a.leg, &b.leg])).transpose()?;
         let radiates = |emitter: &Leg, radiation: &Leg| {
             let is_soft = radiation.spin == Spin::Vector && radiation.mass.is_zero() && radiation.off_shell.is_none();
             is_soft && emitter.particle == parent.particle && emitter.off_shell.is_some() != parent.off_shell.is_some()

@@ -12,9 +12,10 @@ mod structures;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{Feynman, Model, Particle, ParticleId, Spin, Term, Vertex};
+use super::{Feynman, Model, Particle, ParticleId, Spin, Tensors, Vertex};
+use crate::algebra::Structure;
 use crate::limits;
 use crate::syntax::Expr;
 use formulas::Library;
@@ -33,41 +34,63 @@ pub(super) const FILES: [&str; 7] = [
 ];
 pub(super) const REQUIRED: usize = 5;
 
-/// A formula as its file has it, and where.
+/// A formula as its file has it, and where. It is read once, when it is first needed.
 #[derive(Debug)]
-struct Quoted {
+struct Quoted<T> {
     text: String,
     origin: String,
+    meaning: OnceLock<Result<T, String>>,
+}
+
+impl<T> Quoted<T> {
+    fn new(object: &Object, text: &str) -> Arc<Self> {
+        let origin = format!("{}: `{}`", object.place, object.variable);
+        Arc::new(Quoted { text: text.to_owned(), origin, meaning: OnceLock::new() })
+    }
+
+    fn read(&self, parse: impl FnOnce(&str) -> Result<T, String>) -> Result<&T, String> {
+        self.meaning.get_or_init(|| parse(&self.text)).as_ref().map_err(|why| self.located(why))
+    }
+
+    fn located(&self, why: &str) -> String {
+        format!("{}: {why}", self.origin)
+    }
+}
+
+/// The formula that each of some objects has under `attribute`, by their variables.
+fn by_variable<T>(objects: &[Object], attribute: &str) -> HashMap<String, Result<Arc<Quoted<T>>, String>> {
+    let quoted = |object: &Object| object.text(attribute).map(|text| Quoted::new(object, text));
+    objects.iter().map(|object| (object.variable.clone(), quoted(object))).collect()
+}
+
+#[derive(Clone, Debug)]
+struct QuotedTerm {
+    coupling: Arc<Quoted<Expr>>,
+    colour: Arc<Quoted<Structure>>,
+    lorentz: Arc<Quoted<Structure>>,
 }
 
 /// The terms of a vertex, not yet read.
 #[derive(Clone, Debug)]
 pub(crate) struct Unread {
     library: Arc<Library>,
-    /// The coupling, the colour structure and the Lorentz structure of each.
-    terms: Vec<[Arc<Quoted>; 3]>,
+    terms: Vec<QuotedTerm>,
 }
 
 impl Unread {
-    /// The terms whose couplings `keep` accepts.
-    pub fn read(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Term>, String> {
-        let located = |quoted: &Quoted, why: String| format!("{}: {why}", quoted.origin);
+    /// The tensors of the terms whose couplings `keep` accepts.
+    pub fn read(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Tensors<'_>>, String> {
         let mut terms = Vec::new();
-        for [coupling, colour, lorentz] in &self.terms {
-            let formula = self.library.parse(&coupling.text, true).map_err(|why| located(coupling, why))?;
-            if keep(&formula).map_err(|why| located(coupling, why))? {
-                let colour = structures::parse(&colour.text, structures::COLOUR).map_err(|why| located(colour, why))?;
-                let lorentz =
-                    structures::parse(&lorentz.text, structures::LORENTZ).map_err(|why| located(lorentz, why))?;
-                terms.push(Term { coupling: formula, colour, lorentz });
+        for QuotedTerm { coupling, colour, lorentz } in &self.terms {
+            let formula = coupling.read(|text| self.library.parse(text, true))?;
+            if keep(formula).map_err(|why| coupling.located(&why))? {
+                let colour = colour.read(|text| structures::parse(text, structures::COLOUR))?;
+                let lorentz = lorentz.read(|text| structures::parse(text, structures::LORENTZ))?;
+                terms.push(Tensors { colour, lorentz });
             }
         }
         Ok(terms)
     }
-}
-
-fn quoted(object: &Object, text: &str) -> Arc<Quoted> {
-    Arc::new(Quoted { text: text.to_owned(), origin: format!("{}: `{}`", object.place, object.variable) })
 }
 
 /// `files` holds the path and the text of each of [`FILES`].
@@ -86,14 +109,8 @@ pub(super) fn read(files: &[(PathBuf, String)]) -> Result<Model, String> {
     let propagators = objects(6, "Propagator").unwrap_or_default();
     let particles = read_particles(&mut model, &objects(1, "Particle")?, &variables, &propagators)?;
 
-    let by_variable = |objects: Vec<Object>, attribute: &str| -> HashMap<String, Result<Arc<Quoted>, String>> {
-        objects
-            .into_iter()
-            .map(|object| (object.variable.clone(), object.text(attribute).map(|text| quoted(&object, text))))
-            .collect()
-    };
-    let (couplings, lorentz) =
-        (by_variable(objects(2, "Coupling")?, "value"), by_variable(objects(3, "Lorentz")?, "structure"));
+    let couplings = by_variable(&objects(2, "Coupling")?, "value");
+    let lorentz = by_variable(&objects(3, "Lorentz")?, "structure");
     let library = Arc::new(library);
     for vertex in objects(4, "Vertex")? {
         let legs =
@@ -107,7 +124,7 @@ pub(super) fn read(files: &[(PathBuf, String)]) -> Result<Model, String> {
                 .error(format!("a vertex has 3 to {} legs; mixing between two is not supported yet", limits::LEGS)));
         }
         let colours = vertex.list("color", "a list of strings", |colour| {
-            if let Py::Text(text) = colour { Some(quoted(&vertex, text)) } else { None }
+            if let Py::Text(text) = colour { Some(Quoted::new(&vertex, text)) } else { None }
         })?;
         let structures = vertex
             .list("lorentz", "a list of the model's Lorentz structures", |structure| lorentz.get(structure.word()?))?;
@@ -130,7 +147,11 @@ pub(super) fn read(files: &[(PathBuf, String)]) -> Result<Model, String> {
                 vertex.error("`couplings` must map (colour, lorentz) places to the model's couplings")
             })?;
             for coupling in own {
-                terms.push([coupling.clone()?, Arc::clone(colour), structure.clone()?]);
+                terms.push(QuotedTerm {
+                    coupling: coupling.clone()?,
+                    colour: Arc::clone(colour),
+                    lorentz: structure.clone()?,
+                });
             }
         }
         model.add_vertex(Vertex { legs, rule: Feynman::Unread(Unread { library: Arc::clone(&library), terms }) });
