@@ -61,8 +61,7 @@ impl<T: Number> Review<'_, T> {
     /// A quark beside a particle that decays can take its energy from that, so hadrons do not close such a pair.
     fn closed_by_hadrons(&self, partial: &Partial<T>) -> bool {
         let can_give_energy = |daughter: &ParticleId| {
-            let mass = self.point.mass(*daughter).value();
-            mass > 2.0 * hadrons::JETS && self.point.lightest_products(*daughter) < mass
+            self.point.mass(*daughter).value() > 2.0 * hadrons::JETS && self.point.can_decay(*daughter)
         };
         let exempt = partial.off_shell || partial.daughters.len() == 2 && partial.daughters.iter().any(can_give_energy);
         !exempt && hadrons::closes(self.point, self.parent, &partial.daughters)
@@ -114,8 +113,7 @@ impl<T: Number> Review<'_, T> {
     /// For a table without channels: whether the particle decays all the same.
     fn out_of_reach(&self, two_body: bool) -> Option<String> {
         let name = self.name(self.parent);
-        let decays = self.point.lightest_products(self.parent) < self.point.mass(self.parent).value();
-        decays.then(|| match two_body {
+        self.point.can_decay(self.parent).then(|| match two_body {
             true => format!("the table is incomplete: {name} has no open pair, but it can decay to more particles"),
             false => format!(
                 "the table is incomplete: {name} has no decay to up to four particles, but its vertices lead to lighter \

@@ -9,6 +9,7 @@ mod findings;
 mod number;
 mod options;
 mod point;
+mod reach;
 mod result;
 mod rules;
 

@@ -12,11 +12,9 @@ use smallvec::SmallVec;
 
 use super::catalogue::{Catalogue, Catalogues, Channel, FinalState, VertexId, Vertices};
 use super::number::{Amount, Number};
+use super::reach::Reach;
 use crate::error::Error;
 use crate::evaluated::Evaluated;
-
-/// Each pass finds the lightest products that need one more vertex. Tables themselves need three.
-const PASSES: usize = 8;
 
 /// Why a channel has no width.
 #[derive(Clone)]
@@ -55,7 +53,7 @@ pub(super) struct Point<T> {
     /// The results of the overview's program.
     overview: Vec<T>,
     masses: Vec<T>,
-    lightest_products: OnceCell<Vec<f64>>,
+    reach: OnceCell<Reach>,
     on_shell: Vec<OnceCell<Result<Amount<T>, Failure>>>,
     pair_totals: Vec<OnceCell<T>>,
 }
@@ -98,7 +96,7 @@ impl<T: Number> Point<T> {
         Point {
             on_shell: vec![OnceCell::new(); catalogue.vertices.count()],
             pair_totals: vec![OnceCell::new(); masses.len()],
-            lightest_products: OnceCell::new(),
+            reach: OnceCell::new(),
             catalogue,
             tolerance,
             inputs,
@@ -172,30 +170,15 @@ impl<T: Number> Point<T> {
         sizes.iter().rev().fold(T::zero(), |sum, size| sum.mul_add(energy, self.overview[*size]))
     }
 
-    /// The least mass that a particle and all its decays can leave. For a stable one that is its own.
-    pub fn lightest_products(&self, particle: ParticleId) -> f64 {
-        self.lightest_products.get_or_init(|| self.find_lightest_products())[particle]
+    pub fn reach(&self) -> &Reach {
+        let masses = || self.masses.iter().map(|mass| mass.value()).collect();
+        let couples = |vertex| !self.coupling(vertex, T::one()).vanishes();
+        self.reach.get_or_init(|| Reach::new(Arc::clone(&self.catalogue), masses(), couples))
     }
 
-    fn find_lightest_products(&self) -> Vec<f64> {
-        let mut lightest: Vec<f64> = self.masses.iter().map(|mass| mass.value()).collect();
-        let mut massive: Vec<ParticleId> = (0..lightest.len()).filter(|id| lightest[*id] > 0.0).collect();
-        massive.sort_by(|a, b| lightest[*a].total_cmp(&lightest[*b]));
-        for _ in 0..PASSES {
-            let mut changed = false;
-            for vertex in massive.iter().flat_map(|id| self.vertices().of(*id)) {
-                let own = &self.vertices()[vertex];
-                let sum: f64 = own.daughters.iter().map(|daughter| lightest[*daughter]).sum();
-                if sum < lightest[own.parent] && !self.coupling(vertex, T::one()).vanishes() {
-                    lightest[own.parent] = sum;
-                    changed = true;
-                }
-            }
-            if !changed {
-                break;
-            }
-        }
-        lightest
+    /// Whether a particle's vertices lead to anything lighter, in any number of steps.
+    pub fn can_decay(&self, particle: ParticleId) -> bool {
+        self.reach().lightest_products(particle) < self.mass(particle).value()
     }
 
     /// The width of a compiled channel, whose propagators have these widths and whose diagrams these switches.

@@ -78,8 +78,7 @@ impl<'a> Oracle<'a> {
         for channel in table.channels.iter().filter(|channel| channel.daughters.len() > 2) {
             tally.record(self.width(&table.particle, &channel.daughters).map(|whole| {
                 let counted: f64 = self.far_pairs(table).map(|pair| self.flow(pair, &channel.daughters)).sum();
-                let slack =
-                    2.0 * (whole.error + channel.width.error) + FINE * whole.value;
+                let slack = 2.0 * (whole.error + channel.width.error) + FINE * whole.value;
                 let complaint =
                     || format!("{} -> {channel}: {}, above {whole} less {counted:e}", table.particle, channel.width);
                 (channel.width.value <= (whole.value - counted).max(0.0) + slack).then_some(()).ok_or_else(complaint)

@@ -1,6 +1,5 @@
 //! The particle that decays, and its pairs: how far each is from its threshold, in the widths of its daughters.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use cascade_dsl::limits;
@@ -120,8 +119,9 @@ impl<'a, T: Number> Parent<'a, T> {
     }
 
     /// Whether these particles, or any of their products, are light enough.
-    pub fn can_reach(&self, particles: &[ParticleId]) -> bool {
-        particles.iter().map(|particle| self.point.lightest_products(*particle)).sum::<f64>() < self.mass().value()
+    fn can_reach(&self, particles: &[ParticleId]) -> bool {
+        let lightest = particles.iter().map(|particle| self.point.reach().lightest_products(*particle));
+        lightest.sum::<f64>() < self.mass().value()
     }
 
     /// The place in `pairs` of the pair that a diagram starts with.
@@ -162,21 +162,8 @@ impl<'a, T: Number> Parent<'a, T> {
     pub fn each_split(&self, diagram: &Diagram, line: LineId, bodies: usize, visit: &mut dyn FnMut(&Diagram)) {
         let vertices = self.point.vertices();
         let others: State = diagram.finals().filter(|own| *own != line).map(|own| diagram.particle(own)).collect();
-        let mass = |particles: &[ParticleId]| self.point.total_mass(particles).value();
-        let lightest =
-            |particles: &[ParticleId]| particles.iter().map(|own| self.point.lightest_products(*own)).sum::<f64>();
-        let (room_if_last, room) = (self.mass().value() - mass(&others), self.mass().value() - lightest(&others));
-        if others.len() + 2 > bodies || self.point.lightest_products(diagram.particle(line)) >= room {
-            return;
-        }
-        for vertex in vertices.of(diagram.particle(line)) {
-            let daughters = &vertices[vertex].daughters;
-            let fits = match (others.len() + daughters.len()).cmp(&bodies) {
-                Ordering::Less => lightest(daughters) < room,
-                Ordering::Equal => mass(daughters) < room_if_last,
-                Ordering::Greater => false,
-            };
-            if fits && !daughters.iter().any(|daughter| diagram.is_at_or_above(*daughter, line)) {
+        for vertex in self.point.reach().splits(diagram.particle(line), &others, bodies, self.mass().value()) {
+            if !vertices[vertex].daughters.iter().any(|daughter| diagram.is_at_or_above(*daughter, line)) {
                 visit(&diagram.split(line, vertex, vertices));
             }
         }
