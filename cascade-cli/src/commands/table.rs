@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use anyhow::Result;
-use cascade::engine::{Card, DecayTable, Error, TableChannel, decay_length};
+use cascade::engine::{Card, DecayTable, Error, TableChannel, TableOptions, decay_length};
+use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
 use crate::output::{Destination, warn};
@@ -45,10 +46,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let names: Vec<&str> = arguments.gradient.iter().map(|name| name.trim()).collect();
     let options = setup.table_options.clone().two_body(arguments.two_body).gradient(&names);
     let tables = match arguments.all {
-        true => possible(setup.model.tables(&massive_particles(&setup)?, &setup.params, &options)?),
-        false => {
-            setup.model.tables(&arguments.particles, &setup.params, &options)?.into_iter().collect::<Result<_, _>>()?
-        }
+        true => possible(on_all_cores(&setup, &massive_particles(&setup)?, &options)?),
+        false => on_all_cores(&setup, &arguments.particles, &options)?.into_iter().collect::<Result<_, _>>()?,
     };
     // A card must not keep a width that is `auto`.
     let automatic =
@@ -62,6 +61,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (_, true) => Ok(out.write_all(merged_card(&setup, automatic.iter().chain(&tables))?.as_bytes())?),
         _ => Ok(tables.iter().try_for_each(|table| write_text(table, &names, out))?),
     })
+}
+
+/// Each thread takes every nth particle, since neighbours in a model tend to cost alike. Within a thread, tables share
+/// their daughters' widths.
+fn on_all_cores(setup: &Setup, particles: &[String], options: &TableOptions) -> Result<Vec<Result<DecayTable, Error>>> {
+    let threads = rayon::current_num_threads().min(particles.len());
+    let of_thread = |first: usize| {
+        let own: Vec<&String> = particles[first..].iter().step_by(threads).collect();
+        setup.model.tables(&own, &setup.params, options).map(Vec::into_iter)
+    };
+    let mut parts = (0..threads).into_par_iter().map(of_thread).collect::<Result<Vec<_>, _>>()?;
+    Ok((0..particles.len()).filter_map(|index| parts[index % threads].next()).collect())
 }
 
 fn massive_particles(setup: &Setup) -> Result<Vec<String>> {
