@@ -19,6 +19,8 @@ struct Line<T> {
     nearness: T,
 }
 
+pub type Widths<T> = SmallVec<[T; 12]>;
+
 pub struct LineWidths<'a, T> {
     parent: &'a Parent<'a, T>,
     lines: SmallVec<[Line<T>; 12]>,
@@ -73,8 +75,16 @@ impl<'a, T: Number> LineWidths<'a, T> {
 
     pub fn of(&self, particle: ParticleId) -> T {
         let particle = particle.min(self.parent.point.model().anti(particle));
-        let Some(line) = self.lines.iter().find(|line| line.particle == particle) else { return T::zero() };
-        let stated = self.parent.point.stated_width(particle).unwrap_or(line.computed);
+        self.lines.iter().find(|line| line.particle == particle).map_or(T::zero(), |line| self.width(line))
+    }
+
+    /// In an order that depends only on the diagrams.
+    pub fn all(&self) -> Widths<T> {
+        self.lines.iter().map(|line| self.width(line)).collect()
+    }
+
+    fn width(&self, line: &Line<T>) -> T {
+        let stated = self.parent.point.stated_width(line.particle).unwrap_or(line.computed);
         let weight = line.nearness.max(self.nearness);
         stated * weight.complement() + line.computed * weight
     }

@@ -6,6 +6,7 @@ mod chains;
 mod fade;
 mod four_bodies;
 pub mod hadrons;
+mod integrals;
 mod line_widths;
 mod many_bodies;
 mod parent;

@@ -10,10 +10,11 @@ use cascade_runtime::Error as RuntimeError;
 use smallvec::SmallVec;
 
 use super::fade::Fade;
+use super::integrals::Integrals;
 use super::line_widths::LineWidths;
 use super::parent::Parent;
 use crate::error::Error;
-use crate::table::catalogue::{Diagram, FinalState, PARENT, State};
+use crate::table::catalogue::{Diagram, PARENT, State};
 use crate::table::estimate;
 use crate::table::number::{Amount, Number};
 use crate::table::point::Failure;
@@ -85,13 +86,12 @@ impl<T: Number> Shares<T> {
 /// A final state in one case.
 pub struct Sharing<'a, T> {
     pub parent: &'a Parent<'a, T>,
-    pub state: &'a FinalState,
+    pub integrals: &'a Integrals<'a, T>,
     pub roles: &'a [Role],
     /// What three-body channels count of it.
     pub in_triples: Amount<T>,
     /// About the parent's total.
     pub leading: T,
-    pub tolerance: f64,
 }
 
 impl<T: Number> Sharing<'_, T> {
@@ -103,7 +103,8 @@ impl<T: Number> Sharing<'_, T> {
         if cap_weight.vanishes() && self.is_one_chain() {
             return Ok(Shares::none());
         }
-        let widths = LineWidths::new(self.parent, &self.state.diagrams, |diagram| self.roles[diagram].counts());
+        let widths =
+            LineWidths::new(self.parent, &self.integrals.state.diagrams, |diagram| self.roles[diagram].counts());
         let mut shares = match (Sums { sharing: self, widths: &widths }).shares(cap_weight) {
             Ok(shares) => shares,
             Err(failure) => Shares { omissions: vec![self.omission(failure)?], ..Shares::none() },
@@ -114,7 +115,7 @@ impl<T: Number> Sharing<'_, T> {
     }
 
     fn diagrams(&self, wanted: impl Fn(Role) -> bool) -> impl Iterator<Item = (&Diagram, Role)> {
-        self.state.diagrams.iter().zip(self.roles.iter().copied()).filter(move |(_, role)| wanted(*role))
+        self.integrals.state.diagrams.iter().zip(self.roles.iter().copied()).filter(move |(_, role)| wanted(*role))
     }
 
     /// Whether all that counts is a square that its pair has already.
@@ -143,11 +144,11 @@ impl<T: Number> Sharing<'_, T> {
     }
 
     fn unsupported(&self) -> Option<String> {
-        let refusals = &self.parent.point.catalogue.step(self.state).refusals;
+        let refusals = &self.parent.point.catalogue.step(self.integrals.state).refusals;
         let mut refused =
             (0..refusals.len()).filter(|diagram| self.roles[*diagram].counts() && refusals[*diagram].is_some());
-        let diagram =
-            refused.find(|own| estimate::square(self.parent.point, &self.state.diagrams[*own]).is_positive())?;
+        let diagram = refused
+            .find(|own| estimate::square(self.parent.point, &self.integrals.state.diagrams[*own]).is_positive())?;
         refusals[diagram].clone()
     }
 
@@ -155,7 +156,8 @@ impl<T: Number> Sharing<'_, T> {
     fn omission(&self, failure: Failure) -> Result<String, Error> {
         match failure {
             Failure::Runtime(cause) if diverges(&cause) => Ok(cause.to_string()),
-            other => other.into_omission(|| self.parent.point.catalogue.text(self.parent.id, &self.state.daughters)),
+            other => other
+                .into_omission(|| self.parent.point.catalogue.text(self.parent.id, &self.integrals.state.daughters)),
         }
     }
 }
@@ -181,8 +183,7 @@ impl<T: Number> Sums<'_, T> {
 
     /// The width from the chosen diagrams, with their interference.
     fn width(&self, chosen: impl Fn(usize) -> bool) -> Result<Amount<T>, Failure> {
-        let Sharing { parent, state, tolerance, .. } = *self.sharing;
-        parent.point.step_width(state, chosen, |particle| self.widths.of(particle), tolerance)
+        self.sharing.integrals.width(chosen, self.widths, 0.0)
     }
 
     fn with_roles(&self, wanted: impl Fn(Role) -> bool) -> Result<Amount<T>, Failure> {
@@ -193,25 +194,25 @@ impl<T: Number> Sums<'_, T> {
     ///
     /// A pair that is on shell lacks its finite-width effects. Those may cancel a channel, but not another open pair.
     fn cap(&self) -> Result<Option<Amount<T>>, Failure> {
-        let Some(whole) = self.whole()? else { return Ok(None) };
         let counted =
             self.flow_of_pairs(|role| matches!(role, Role::OnShell(_)), |_| T::one()) + self.sharing.in_triples;
+        let Some(whole) = self.whole(counted.size() / self.sharing.leading.value())? else { return Ok(None) };
         Ok(Some((whole - counted).max(self.resonant_core().min(whole))))
     }
 
     /// If massless lines make the width from all diagrams infinite, that of the others takes its place.
-    fn whole(&self) -> Result<Option<Amount<T>>, Failure> {
-        let finite = |width: Result<Amount<T>, Failure>| match width {
+    fn whole(&self, counted_share: f64) -> Result<Option<Amount<T>>, Failure> {
+        let Sharing { parent, integrals, roles, .. } = *self.sharing;
+        let finite = |chosen: &dyn Fn(usize) -> bool| match integrals.width(chosen, self.widths, counted_share) {
             Err(Failure::Runtime(cause)) if diverges(&cause) => Ok(None),
             other => other.map(Some),
         };
-        if let Some(whole) = finite(self.width(|_| true))? {
+        if let Some(whole) = finite(&|_| true)? {
             return Ok(Some(whole));
         }
-        let is_massive = |diagram: &Diagram| {
-            diagram.internal().all(|line| self.sharing.parent.point.mass(diagram.particle(line)).is_positive())
-        };
-        finite(self.width(|own| self.sharing.roles[own].counts() || is_massive(&self.sharing.state.diagrams[own])))
+        let is_massive =
+            |diagram: &Diagram| diagram.internal().all(|line| parent.point.mass(diagram.particle(line)).is_positive());
+        finite(&|own| roles[own].counts() || is_massive(&integrals.state.diagrams[own]))
     }
 
     /// The least that the open pairs which are off shell get: their on-shell flow, rounded off at the threshold.

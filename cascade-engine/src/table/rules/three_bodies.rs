@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::chains;
 use super::fade::cases;
+use super::integrals::Integrals;
 use super::parent::{Parent, Purpose, Standing};
 use super::sharing::{Role, Shares, Sharing};
 use crate::error::Error;
@@ -54,13 +55,13 @@ fn candidates<T: Number>(parent: &Parent<'_, T>) -> BTreeMap<State, f64> {
 fn shares<T: Number>(parent: &Parent<'_, T>, state: &FinalState, leading: T) -> Result<Shares<T>, Error> {
     let pairs = parent.pairs_of(state);
     let weights: SmallVec<[T; 16]> = pairs.iter().flat_map(|place| parent.pairs[*place].weights()).collect();
+    let integrals = &Integrals::new(parent.point, state, 1.0);
     let mut shares = Shares::none();
     for (weight, case) in cases(&weights) {
         let standing = |place: usize| Standing::in_case(&case, &pairs, place);
         let roles: SmallVec<[Role; 16]> =
             state.diagrams.iter().map(|diagram| role(parent, diagram, standing)).collect();
-        let tolerance = parent.point.tolerance;
-        let sharing = Sharing { parent, state, roles: &roles, in_triples: Amount::zero(), leading, tolerance };
+        let sharing = Sharing { parent, integrals, roles: &roles, in_triples: Amount::zero(), leading };
         shares.add(sharing.shares()?, weight);
     }
     Ok(shares)

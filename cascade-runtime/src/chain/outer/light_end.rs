@@ -55,6 +55,11 @@ impl<T: Scalar> LightEnd<T> {
         })
     }
 
+    /// The same with more nodes, if it can have any.
+    pub fn finer(&self) -> Option<Self> {
+        (self.nodes < MOST_NODES).then_some(LightEnd { nodes: self.nodes + LANES, ..*self })
+    }
+
     fn offsets<E: Engine<Scalar = T>>(&self, engine: E, vector: usize) -> E::Lanes {
         let nodes = &Gauss::with(self.nodes).nodes[vector * LANES..];
         engine.gather(std::array::from_fn(|lane| T::constant(self.half_length * nodes[lane])))

@@ -131,9 +131,11 @@ impl<E: Engine> Outer<'_, '_, E> {
         solver.job.engine.vectorize(
             #[inline(always)]
             || {
-                let condensed = self.light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance));
-                if condensed.errors[0] <= goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest) {
-                    return condensed;
+                for end in std::iter::successors(Some(end), LightEnd::finer) {
+                    let condensed = self.light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance));
+                    if condensed.errors[0] <= goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest) {
+                        return condensed;
+                    }
                 }
                 let cut = Feature::new(Kind::Fall, end.cut, 0.0);
                 solver.over_mass(self.line, None, cut, features, Goal { floor: BORROWED * rest, ..goal }, self)

@@ -7,7 +7,9 @@ mod quadruple;
 mod search;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::integrals::Integrals;
 use super::parent::Parent;
 use super::three_bodies::Triple;
 use crate::error::Error;
@@ -20,11 +22,6 @@ use search::SMALL;
 
 /// All final states that are left out are estimated to change the total by less than this.
 const SMALL_TOGETHER: f64 = 0.01;
-
-/// A lattice pays for each digit with a tenfold time. So it gets this many times the table's tolerance, within bounds.
-const COARSER: f64 = 1e3;
-const FINEST: f64 = 1e-4;
-const COARSEST: f64 = 1e-2;
 
 /// What is left of a three-body state below this is the rounding of branching ratios that add up to one.
 const ROUNDING: f64 = 1e-12;
@@ -52,9 +49,10 @@ pub fn all<T: Number>(
         let missed = change > SMALL * so_far || remaining > SMALL_TOGETHER * so_far;
         let reasons = Reasons { missed, doubted: in_chains.map_or(T::zero(), |_| doubts.weight) };
         if reasons.missed || in_chains.is_some() {
-            let tolerance = tolerance(parent.point.tolerance, (change + in_chains.unwrap_or(0.0)) / so_far);
-            let setting = Setting { parent, triples, leading: total, tolerance };
-            let quadruple = setting.quadruple(parent.final_state(&state)?, reasons)?;
+            let state = parent.final_state(&state)?;
+            let integrals = &Integrals::new(parent.point, &state, (change + in_chains.unwrap_or(0.0)) / so_far);
+            let setting = Setting { parent, triples, leading: total, integrals };
+            let quadruple = setting.quadruple(Arc::clone(&state), reasons)?;
             let replaced = quadruple.replaced.iter().map(|(place, part)| triples[*place].shares.total().times(*part));
             so_far += (quadruple.shares.total() - replaced.sum()).size();
             quadruples.push(quadruple);
@@ -81,13 +79,6 @@ fn sums_from_each(terms: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
         .collect();
     sums.reverse();
     sums
-}
-
-/// The tolerance of a final state that holds `share` of the total. Their errors are independent, so small ones may be
-/// coarser.
-fn tolerance(of_table: f64, share: f64) -> f64 {
-    let leading = (COARSER * of_table).clamp(FINEST, COARSEST);
-    (leading / share.min(1.0).sqrt()).min(COARSEST)
 }
 
 /// Takes the replaced parts out of the three-body states.

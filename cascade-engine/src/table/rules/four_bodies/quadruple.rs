@@ -11,6 +11,7 @@ use crate::table::catalogue::{Diagram, FinalState, LineId, PARENT, State, Vertex
 use crate::table::number::{Amount, Number};
 use crate::table::rules::chains;
 use crate::table::rules::fade::{Case, cases};
+use crate::table::rules::integrals::Integrals;
 use crate::table::rules::parent::{Parent, Standing};
 use crate::table::rules::sharing::{Role, Shares, Sharing};
 use crate::table::rules::three_bodies::Triple;
@@ -43,7 +44,7 @@ pub struct Setting<'a, T> {
     pub parent: &'a Parent<'a, T>,
     pub triples: &'a [Triple<T>],
     pub leading: T,
-    pub tolerance: f64,
+    pub integrals: &'a Integrals<'a, T>,
 }
 
 impl<T: Number> Setting<'_, T> {
@@ -91,7 +92,7 @@ impl<T: Number> Setting<'_, T> {
             };
             let roles: SmallVec<[Role; 32]> = state.diagrams.iter().map(role).collect();
             let sharing =
-                Sharing { parent, state, roles: &roles, in_triples, leading: self.leading, tolerance: self.tolerance };
+                Sharing { parent, integrals: self.integrals, roles: &roles, in_triples, leading: self.leading };
             quadruple.shares.add(sharing.shares()?, weight * inner_weight);
         }
         Ok(())
