@@ -144,9 +144,10 @@ impl<E: Engine> Integrand<E> for Moments<'_, E> {
 }
 
 impl<E: Engine> Outer<'_, '_, E> {
-    /// The part of the triangle in which the lighter line is within `end`.
+    /// The part of the triangle in which the lighter line is within `end`. Beside it stands the part of its error that
+    /// condensing makes; the inner integrals have their own share of the tolerance.
     #[inline(always)]
-    pub(super) fn light_end(&mut self, end: LightEnd<E::Scalar>, goal: Goal) -> Integral<E::Scalar> {
+    pub(super) fn light_end(&mut self, end: LightEnd<E::Scalar>, goal: Goal) -> (Integral<E::Scalar>, f64) {
         let (solver, line) = (self.inner.solver, self.line);
         let components = solver.job.plan.lines[line].components;
         let sums = [[solver.job.engine.literal(0.0); MOST_NODES]; MAX_COMPONENTS];
@@ -157,6 +158,7 @@ impl<E: Engine> Outer<'_, '_, E> {
 
         let corner = self.corner(end, &weights);
         let mut sum = Integral::zero();
+        let mut own_error = 0.0;
         self.start = Start::At(end.cut);
         for (k, weights) in weights.iter().enumerate().take(components.count()) {
             let size = forms.scale(k, components);
@@ -165,14 +167,16 @@ impl<E: Engine> Outer<'_, '_, E> {
             for (value, weight) in values.iter().zip(weights) {
                 sum.values[0] = value.mul_add(weight.scale(2.0), sum.values[0]);
             }
-            sum.errors[0] += error + 2.0 * (size * end.roughness(&values) + forms.errors[k] * largest);
+            sum.errors[0] += error;
+            own_error += 2.0 * (size * end.roughness(&values) + forms.errors[k] * largest);
         }
         // The corner's vertex is smoother than the inner integrals, so it errs by no larger a share, in each mass.
-        let share = sum.errors[0] / sum.values[0].value().abs().max(f64::MIN_POSITIVE);
-        sum.errors[0] += 2.0 * share * corner.value().abs();
+        let share = own_error / sum.values[0].value().abs().max(f64::MIN_POSITIVE);
+        own_error += 2.0 * share * corner.value().abs();
+        sum.errors[0] += own_error;
         sum.values[0] = sum.values[0] + corner;
         self.start = Start::Diagonal;
-        sum
+        (sum, own_error)
     }
 
     /// The inner integrals from the cut up, at each node, for a unit of form factor `k`. Their error is that of both

@@ -132,8 +132,8 @@ impl<E: Engine> Outer<'_, '_, E> {
             #[inline(always)]
             || {
                 for end in std::iter::successors(Some(end), LightEnd::finer) {
-                    let condensed = self.light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance));
-                    if condensed.errors[0] <= goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest) {
+                    let (condensed, own_error) = self.light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance));
+                    if own_error <= goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest) {
                         return condensed;
                     }
                 }
