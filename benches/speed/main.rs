@@ -1,8 +1,10 @@
 //! Times widths on one core, with the parameters changing on every call.
 //!
-//! Set `YARDSTICK` to a command that prints the unit Y in nanoseconds, and times are also given in Y.
+//! `cargo bench -- tables` runs one group of rows. Set `YARDSTICK` to a command that prints the unit Y in
+//! nanoseconds, and times are also given in Y.
 
 mod baseline;
+mod tables;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -188,9 +190,19 @@ fn depth(report: &Report, p: sm::Params) {
 }
 
 fn main() {
-    let (report, p) = (Report::new(), sm::Params::default());
-    chains(&report, p);
-    all_diagrams(&report, p);
-    evaluator(&report, p);
-    depth(&report, p);
+    let report = Report::new();
+    let p = sm::Params::default();
+    let groups: [(&str, &dyn Fn()); 5] = [
+        ("chains", &|| chains(&report, p)),
+        ("diagrams", &|| all_diagrams(&report, p)),
+        ("evaluator", &|| evaluator(&report, p)),
+        ("depth", &|| depth(&report, p)),
+        ("tables", &|| tables::all(&report)),
+    ];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for (name, run) in groups {
+        if wanted.is_empty() || wanted.iter().any(|own| own == name) {
+            run();
+        }
+    }
 }
