@@ -73,12 +73,13 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// The second promise.
-    pub fn check_caps(&self, table: &DecayTable, tally: &mut Tally) {
+    /// The second promise, within the errors and a relative `margin`.
+    pub fn check_caps(&self, table: &DecayTable, margin: f64, tally: &mut Tally) {
         for channel in table.channels.iter().filter(|channel| channel.daughters.len() > 2) {
             tally.record(self.width(&table.particle, &channel.daughters).map(|whole| {
                 let counted: f64 = self.far_pairs(table).map(|pair| self.flow(pair, &channel.daughters)).sum();
-                let slack = 2.0 * (whole.error + channel.width.error) + FINE * whole.value;
+                let slack =
+                    2.0 * (whole.error + channel.width.error) + FINE * whole.value + margin * channel.width.value;
                 let complaint =
                     || format!("{} -> {channel}: {}, above {whole} less {counted:e}", table.particle, channel.width);
                 (channel.width.value <= (whole.value - counted).max(0.0) + slack).then_some(()).ok_or_else(complaint)

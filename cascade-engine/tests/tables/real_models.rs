@@ -7,6 +7,9 @@ use cascade_runtime::Parameters;
 
 use crate::oracle::{Oracle, Tally};
 
+/// Near its pole a table gives a line the width of its pairs. The oracle has the total, with the rarer decays too.
+const LINE_WIDTHS: f64 = 1e-3;
+
 fn ufo_folders(folder: &Path) -> Vec<PathBuf> {
     if folder.join("vertices.py").exists() {
         return vec![folder.to_owned()];
@@ -42,8 +45,8 @@ fn point(model: &Model, factor: f64) -> Params {
     params
 }
 
-/// Returns the channels that break a promise.
-fn survey(model: &Model, factor: f64) -> Vec<String> {
+/// Returns the number of channels that break a promise.
+fn survey(model: &Model, factor: f64) -> usize {
     let params = point(model, factor);
     let massive = model.particles(&params).unwrap().into_iter().filter(|particle| particle.mass > 0.0);
     let names: Vec<String> = massive.map(|particle| particle.name).collect();
@@ -55,7 +58,7 @@ fn survey(model: &Model, factor: f64) -> Vec<String> {
         match table {
             Ok(table) => {
                 oracle.check_far_pairs(table, &mut pairs);
-                oracle.check_caps(table, &mut others);
+                oracle.check_caps(table, LINE_WIDTHS, &mut others);
             }
             Err(error) => println!("    no table: {error}"),
         }
@@ -69,7 +72,7 @@ fn survey(model: &Model, factor: f64) -> Vec<String> {
         others.broken.len(),
         pairs.without_oracle + others.without_oracle,
     );
-    [pairs.broken, others.broken].concat()
+    pairs.broken.iter().chain(&others.broken).inspect(|complaint| println!("    {complaint}")).count()
 }
 
 #[test]
@@ -77,16 +80,16 @@ fn survey(model: &Model, factor: f64) -> Vec<String> {
 fn no_channel_breaks_the_first_two_promises() {
     let folders = ufo_folders(Path::new(&std::env::var_os("CASCADE_MODELS").expect("set CASCADE_MODELS")));
     let mut surveyed = 0;
-    let mut broken = Vec::new();
+    let mut broken = 0;
     for folder in folders {
         println!("{}", folder.display());
         match Model::open(&folder) {
             Ok(model) => {
-                broken.extend([1.0, 5.0].into_iter().flat_map(|factor| survey(&model, factor)));
+                broken += survey(&model, 1.0) + survey(&model, 5.0);
                 surveyed += 1;
             }
             Err(error) => println!("  not read: {error}"),
         }
     }
-    assert!(surveyed > 0 && broken.is_empty(), "{}", broken.join("\n"));
+    assert!(surveyed > 0 && broken == 0, "{broken} channels in {surveyed} models");
 }

@@ -11,6 +11,10 @@ use super::parent::{Parent, Purpose};
 use crate::table::catalogue::{Diagram, LineId};
 use crate::table::number::Number;
 
+/// Distances from a pole count a line as no broader than this share of its mass, about that of the Z. Otherwise every
+/// mass would be near the pole of a very broad line.
+const BROADEST: f64 = 0.03;
+
 struct Line<T> {
     /// The particle or its antiparticle, whichever comes first.
     particle: ParticleId,
@@ -50,11 +54,12 @@ impl<'a, T: Number> LineWidths<'a, T> {
         if distance.value() < 0.0 && !computed.is_positive() {
             computed = self.parent.total_width(own);
         }
-        let nearness = OFF_POLE.at(distance, computed).complement();
+        let broadest = point.mass(own).scale(BROADEST);
+        let nearness = OFF_POLE.at(distance, computed.min(broadest)).complement();
         if counts {
             self.nearness = self.nearness.max(nearness);
-            let broadest = point.stated_width(own).map_or(computed, |stated| stated.max(computed));
-            self.felt.extend((distance.value() < OFF_POLE.to * broadest.value()).then_some(own));
+            let larger = point.stated_width(own).map_or(computed, |stated| stated.max(computed));
+            self.felt.extend((distance.value() < OFF_POLE.to * larger.min(broadest).value()).then_some(own));
         }
         match self.lines.iter_mut().find(|known| known.particle == particle) {
             Some(known) => {
