@@ -2,6 +2,7 @@
 
 mod known_tables;
 mod outside_files;
+mod released_formats;
 mod scan;
 mod table;
 mod width;

@@ -12,6 +12,9 @@ const FAR_ABOVE: f64 = 30.0;
 const FINE: f64 = 1e-6;
 const COARSE: f64 = 3e-3;
 
+/// Whether a channel keeps a promise, and how it fails; none without an oracle.
+pub type Verdict = Option<Result<(), String>>;
+
 /// How many channels were checked, and how those that fail do.
 #[derive(Default)]
 pub struct Tally {
@@ -22,7 +25,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    fn record(&mut self, verdict: Option<Result<(), String>>) {
+    pub fn record(&mut self, verdict: Verdict) {
         match verdict {
             Some(verdict) => {
                 self.checked += 1;
@@ -73,18 +76,21 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// The second promise, within the errors and a relative `margin`.
-    pub fn check_caps(&self, table: &DecayTable, margin: f64, tally: &mut Tally) {
+    /// The second promise.
+    pub fn check_caps(&self, table: &DecayTable, tally: &mut Tally) {
         for channel in table.channels.iter().filter(|channel| channel.daughters.len() > 2) {
-            tally.record(self.width(&table.particle, &channel.daughters).map(|whole| {
-                let counted: f64 = self.far_pairs(table).map(|pair| self.flow(pair, &channel.daughters)).sum();
-                let slack =
-                    2.0 * (whole.error + channel.width.error) + FINE * whole.value + margin * channel.width.value;
-                let complaint =
-                    || format!("{} -> {channel}: {}, above {whole} less {counted:e}", table.particle, channel.width);
-                (channel.width.value <= (whole.value - counted).max(0.0) + slack).then_some(()).ok_or_else(complaint)
-            }));
+            tally.record(self.cap_verdict(table, channel, 0.0));
         }
+    }
+
+    /// The same for one channel, within the errors and a relative `margin`.
+    pub fn cap_verdict(&self, table: &DecayTable, channel: &TableChannel, margin: f64) -> Verdict {
+        let whole = self.width(&table.particle, &channel.daughters)?;
+        let counted: f64 = self.far_pairs(table).map(|pair| self.flow(pair, &channel.daughters)).sum();
+        let slack = 2.0 * (whole.error + channel.width.error) + FINE * whole.value + margin * channel.width.value;
+        let complaint =
+            || format!("{} -> {channel}: {}, above {whole} less {counted:e}", table.particle, channel.width);
+        Some((channel.width.value <= (whole.value - counted).max(0.0) + slack).then_some(()).ok_or_else(complaint))
     }
 
     fn far_pairs<'t>(&self, table: &'t DecayTable) -> impl Iterator<Item = &'t TableChannel> {

@@ -45,7 +45,7 @@ fn no_channel_exceeds_its_final_state() {
     let mut tally = Tally::default();
     each_toy(60, |_, toy, rng| {
         for params in [(); 3].map(|()| anywhere(toy, rng)) {
-            Oracle::new(&toy.model, &params).check_caps(&table(&toy.model, "P", &params), 0.0, &mut tally);
+            Oracle::new(&toy.model, &params).check_caps(&table(&toy.model, "P", &params), &mut tally);
         }
     });
     assert_kept(&tally.broken);
