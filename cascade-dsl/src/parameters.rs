@@ -1,9 +1,9 @@
 //! The parameters that a process uses, and only those.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostic::{Result, list, suggest};
-use crate::expression::{Complex, Graph, Value, formula};
+use crate::expression::{Complex, Graph, QuickMap, Value, formula};
 use crate::model::{Model, Parameter, ParticleId};
 use crate::syntax::{Expr, ExprKind, Name};
 
@@ -29,6 +29,9 @@ pub enum Argument {
 
 /// The unknowns that stand for the masses of a channel's two daughters.
 const PLACEHOLDERS: usize = 2;
+
+/// The nodes of a table's typical channel. Tables compile thousands, and growing each graph to this size shows.
+const TYPICAL_CHANNEL: usize = 1500;
 
 impl Argument {
     /// The argument that a plan's input has this index for.
@@ -59,7 +62,7 @@ pub(crate) struct Parameters<'a> {
     pub model: &'a Model,
     pub graph: Graph,
     /// The values of the inputs that were met, and of those that `where` fixes.
-    inputs: HashMap<usize, Value>,
+    inputs: QuickMap<usize, Value>,
     pub derived: BTreeMap<usize, Complex>,
     /// Only for the channels of a table.
     zeros: Option<&'a Zeros>,
@@ -67,7 +70,7 @@ pub(crate) struct Parameters<'a> {
 
 impl<'a> Parameters<'a> {
     pub fn new(model: &'a Model, fixed: &[(Name, f64)]) -> Result<Self> {
-        let mut inputs = HashMap::new();
+        let mut inputs = QuickMap::default();
         for (name, value) in fixed {
             let (text, known) = (&name.text, || model.inputs.iter().map(|input| input.name.as_str()));
             let problem = match model.parameters.get(text) {
@@ -96,13 +99,9 @@ impl<'a> Parameters<'a> {
 
     /// For a channel of a table, in which widths and switches are [`Argument`]s.
     pub fn for_table(model: &'a Model, zeros: &'a Zeros) -> Self {
-        Parameters {
-            model,
-            graph: Graph::default(),
-            inputs: HashMap::new(),
-            derived: BTreeMap::new(),
-            zeros: Some(zeros),
-        }
+        let mut graph = Graph::default();
+        graph.reserve(TYPICAL_CHANNEL);
+        Parameters { model, graph, inputs: QuickMap::default(), derived: BTreeMap::new(), zeros: Some(zeros) }
     }
 
     pub fn is_for_table(&self) -> bool {

@@ -84,7 +84,7 @@ pub(crate) enum Stage {
     Point,
 }
 
-/// A multiplicative hash. The keys are small integers of our own making, and the default hash dominates compile time.
+/// A multiplicative hash. The keys are small integers and short names, and the default hash dominates compile time.
 #[derive(Default)]
 pub(crate) struct QuickHasher(u64);
 
@@ -126,6 +126,12 @@ impl Default for Graph {
 }
 
 impl Graph {
+    /// Makes room for this many more nodes.
+    pub fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+        self.known.reserve(nodes);
+    }
+
     fn node(&mut self, node: Node) -> Value {
         let next = self.nodes.len() as NodeId;
         let id = *self.known.entry(node).or_insert(next);

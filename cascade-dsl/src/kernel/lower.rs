@@ -112,7 +112,7 @@ pub(super) fn lower(
     let mut lowering = Lowering {
         graph,
         kernel,
-        registers: QuickMap::default(),
+        registers: QuickMap::with_capacity_and_hasher(used.len(), Default::default()),
         literals: QuickMap::default(),
         literal_registers: QuickMap::default(),
     };

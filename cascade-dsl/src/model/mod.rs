@@ -14,6 +14,7 @@ pub use point::Point;
 pub use crate::algebra::Spin;
 use crate::algebra::Structure;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::expression::QuickMap;
 use crate::syntax::{Expr, Name, spelled, unquote};
 
 /// The text of the built-in Standard Model.
@@ -130,7 +131,7 @@ pub struct Model {
     /// Names for sets of particles.
     pub labels: Vec<(String, Vec<ParticleId>)>,
     pub(crate) derived: Vec<Derived>,
-    pub(crate) parameters: HashMap<String, Parameter>,
+    pub(crate) parameters: QuickMap<String, Parameter>,
     /// Names and aliases.
     pub(crate) names: HashMap<String, ParticleId>,
     pub(crate) vertices: Vec<Vertex>,
