@@ -30,6 +30,9 @@ struct Shared {
 }
 
 impl Model {
+    /// The built-in Standard Model, in the model language.
+    pub const STANDARD_TEXT: &str = STANDARD_MODEL;
+
     /// The built-in Standard Model.
     pub fn standard() -> Model {
         Model::load(&Files::text("sm", STANDARD_MODEL), Vec::new()).expect("the tests read the same text")
@@ -74,6 +77,18 @@ impl Model {
     /// The files that the model was read from.
     pub fn files(&self) -> &[PathBuf] {
         &self.0.paths
+    }
+
+    /// What is doubtful about the model itself, such as a vertex that lacks its conjugate.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.source.warnings.clone()
+    }
+
+    /// The inputs that a derived parameter follows from; none if the model has no derived parameter of this name. The list
+    /// is empty for a constant, and for an input that a restriction has fixed.
+    pub fn sources(&self, name: &str) -> Option<Vec<String>> {
+        let source = &self.0.source;
+        Some(source.sources(name)?.into_iter().map(|index| source.inputs[index].name.clone()).collect())
     }
 
     /// The inputs at their defaults.

@@ -40,6 +40,11 @@ impl Process {
         starred.map(|line| plan.spelling(line)).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
+    /// The inputs that the width depends on. One that `where` fixes is not among them.
+    pub fn inputs(&self) -> Vec<String> {
+        self.plan().inputs.iter().map(|used| self.plan().names[used.name].to_string()).collect()
+    }
+
     /// What limits the meaning of the width at `params`. It may compute widths, so keep it out of a fit's loop.
     pub fn warnings(&self, params: &Params) -> Vec<String> {
         self.broken_gauge_invariance(params).into_iter().collect()

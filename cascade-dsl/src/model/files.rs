@@ -98,6 +98,7 @@ impl Model {
         let (fixed, free): (Vec<_>, Vec<_>) =
             std::mem::take(&mut self.inputs).into_iter().enumerate().partition(|(index, input)| chosen(*index, input));
         self.inputs = free.into_iter().map(|(_, input)| input).collect();
+        self.fixed.extend(fixed.iter().map(|(_, input)| input.clone()));
         self.derived.splice(
             ..0,
             fixed

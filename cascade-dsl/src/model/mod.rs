@@ -6,7 +6,7 @@ mod point;
 mod rule;
 mod ufo;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 pub use files::Files;
 pub use point::Point;
@@ -130,6 +130,10 @@ pub struct Model {
     pub particles: Vec<Particle>,
     /// Names for sets of particles.
     pub labels: Vec<(String, Vec<ParticleId>)>,
+    /// The inputs that a restriction has turned into constants, at their values.
+    pub fixed: Vec<Input>,
+    /// What is doubtful about the model itself, each with what to do about it.
+    pub warnings: Vec<String>,
     pub(crate) derived: Vec<Derived>,
     pub(crate) parameters: QuickMap<String, Parameter>,
     /// Names and aliases.
@@ -174,6 +178,25 @@ impl Model {
     pub fn width_input(&self, particle: ParticleId) -> Option<usize> {
         let crate::syntax::ExprKind::Name(name) = &self.particles[particle].width.kind else { return None };
         if let Some(Parameter::Input(index)) = self.parameters.get(name) { Some(*index) } else { None }
+    }
+
+    /// The places of the inputs that a derived parameter follows from; none if there is no such parameter.
+    pub fn sources(&self, name: &str) -> Option<BTreeSet<usize>> {
+        let &Parameter::Derived(first) = self.parameters.get(name)? else { return None };
+        let mut inputs = BTreeSet::new();
+        let mut seen = BTreeSet::from([first]);
+        let mut unread = vec![first];
+        while let Some(next) = unread.pop() {
+            self.derived[next].formula.walk(&mut |part| {
+                let crate::syntax::ExprKind::Name(used) = &part.kind else { return };
+                match self.parameters.get(used) {
+                    Some(&Parameter::Input(index)) => _ = inputs.insert(index),
+                    Some(&Parameter::Derived(index)) if seen.insert(index) => unread.push(index),
+                    _ => {}
+                }
+            });
+        }
+        Some(inputs)
     }
 
     /// Refuses a particle that cannot be an internal line.
