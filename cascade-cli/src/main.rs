@@ -1,10 +1,15 @@
 //! The `cascade` command. It evaluates the same kernel programs as the macro, on the same runtime.
 
+mod calculation;
 mod commands;
+mod destination;
 mod output;
 mod plot;
+mod progress;
 mod scan;
+mod settings;
 mod setup;
+mod windows;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -27,6 +32,8 @@ enum Command {
     Explain(commands::explain::Arguments),
     /// A model's particles, labels and parameters
     Particles(commands::particles::Arguments),
+    /// Prints the built-in Standard Model, as a model file to copy and edit
+    Model,
     /// Prints completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -46,6 +53,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Spectrum(arguments) => commands::spectrum::run(&arguments),
         Command::Explain(arguments) => commands::explain::run(&arguments),
         Command::Particles(arguments) => commands::particles::run(&arguments),
+        Command::Model => output::print(cascade::engine::Model::STANDARD_TEXT.trim_end()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "cascade", &mut script);

@@ -1,52 +1,13 @@
 //! Results go to standard output or to a file; warnings and errors to standard error.
 
 use std::fmt::Display;
-use std::io::{BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::io::{IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use anyhow::{Context, Result, bail};
-use cascade::engine::{Error, write_atomically};
+use anyhow::Result;
+use cascade::engine::Error;
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Output")]
-pub struct Destination {
-    /// Writes to this file, atomically, and not to standard output
-    #[arg(long, short, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Allows an output to replace one of the inputs
-    #[arg(long)]
-    force: bool,
-}
-
-impl Destination {
-    /// Refuses to overwrite an input unasked, or to write two results to one file.
-    pub fn check(&self, plot: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
-        for path in self.output.as_deref().into_iter().chain(plot) {
-            let is_input = path
-                .canonicalize()
-                .is_ok_and(|own| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == own)));
-            if is_input && !self.force {
-                bail!("{} is an input; choose another name, or add --force to replace it", path.display());
-            }
-        }
-        if plot.is_some() && plot == self.output.as_deref() {
-            bail!("--output and --plot name the same file");
-        }
-        Ok(())
-    }
-
-    pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-        match &self.output {
-            Some(path) => write_atomically(path, write).with_context(|| format!("{} was not written", path.display())),
-            None => {
-                let mut out = BufWriter::new(std::io::stdout().lock());
-                write(&mut out)?;
-                Ok(out.flush()?)
-            }
-        }
-    }
-}
+pub use crate::destination::{Destination, Format};
 
 pub fn print(text: impl Display) -> Result<()> {
     Ok(writeln!(std::io::stdout(), "{text}")?)
@@ -61,6 +22,10 @@ fn tell(group: annotate_snippets::Group<'_>) {
 
 pub fn warn(message: impl Display) {
     tell(annotate_snippets::Group::with_title(Level::WARNING.primary_title(message.to_string())));
+}
+
+pub fn note(message: impl Display) {
+    tell(annotate_snippets::Group::with_title(Level::NOTE.primary_title(message.to_string())));
 }
 
 pub fn report(error: &anyhow::Error) {

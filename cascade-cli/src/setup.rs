@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use cascade::engine::{AUTO, Card, Model, Params, Process, TableOptions, parse_number};
+use anyhow::{Result, bail};
+use cascade::engine::{Card, Model, Params, TableOptions};
 use cascade::{Options, Parameters};
 
 use crate::output::warn;
+use crate::settings::{Settings, number};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
@@ -20,26 +21,17 @@ pub struct ModelArguments {
     /// An SLHA card, a param_card.dat or an LHE banner
     #[arg(long, value_name = "FILE")]
     card: Option<PathBuf>,
-    /// Sets a parameter, after the card. A width may be `auto`
-    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
-    set: Vec<(String, f64)>,
+    /// Sets parameters, after the card. A width may be `auto`
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<Settings>,
     /// The relative error to reach [default: 1e-8; 1e-4 for four-body steps; 1e-6 for tables]
     #[arg(long, value_name = "X", value_parser = tolerance)]
     tolerance: Option<f64>,
 }
 
-pub fn number(text: &str) -> Result<f64, String> {
-    parse_number(text).ok_or_else(|| format!("`{text}` is not a finite number"))
-}
-
 fn tolerance(text: &str) -> Result<f64, String> {
     number(text)
         .and_then(|value| if value > 0.0 { Ok(value) } else { Err("give a positive number such as 1e-6".to_owned()) })
-}
-
-fn setting(text: &str) -> Result<(String, f64), String> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as m_h=125.2")?;
-    Ok((name.trim().to_owned(), if value.trim().eq_ignore_ascii_case("auto") { AUTO } else { number(value)? }))
 }
 
 pub struct Setup {
@@ -52,25 +44,34 @@ pub struct Setup {
     pub changed: Vec<String>,
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
+    /// Those about the model and the card. They have been printed.
+    pub warnings: Vec<String>,
 }
 
 impl ModelArguments {
     pub fn load(&self) -> Result<Setup> {
         let model = self.open()?;
         let mut params = model.params();
+        let mut warnings = model.warnings();
         let card = self.card.as_ref().map(Card::read).transpose()?;
         if let Some((path, card)) = self.card.as_ref().zip(card.as_ref()) {
             let report = card.apply(&mut params)?;
-            report.to_string().lines().for_each(|line| warn(format!("{}: {line}", path.display())));
+            warnings.extend(report.to_string().lines().map(|line| format!("{}: {line}", path.display())));
         }
-        self.set.iter().try_for_each(|(name, value)| params.set(name, *value))?;
+        warnings.iter().for_each(warn);
+        let settings = || self.set.iter().flat_map(|settings| &settings.0);
+        for (name, value) in settings() {
+            check_input(&model, name)?;
+            params.set(name, *value)?;
+        }
         Ok(Setup {
             params,
             options: self.tolerance.into_iter().fold(Options::default(), Options::tolerance),
             table_options: self.tolerance.into_iter().fold(TableOptions::default(), TableOptions::tolerance),
             card,
-            changed: self.set.iter().map(|(name, _)| name.clone()).collect(),
+            changed: settings().map(|(name, _)| name.clone()).collect(),
             inputs: model.files().iter().chain(&self.card).cloned().collect(),
+            warnings,
             model,
         })
     }
@@ -86,10 +87,28 @@ impl ModelArguments {
 }
 
 impl Setup {
-    /// Compiles a process, and prints its warnings.
-    pub fn process(&self, text: &str) -> Result<Process> {
-        let process = self.model.process(text)?;
-        process.warnings(&self.params).into_iter().for_each(warn);
-        Ok(process)
+    /// The warnings about the model and the card, and then those of one result that are not among them.
+    pub fn warnings_with<'a>(&'a self, own: &'a [String]) -> Vec<&'a String> {
+        self.warnings.iter().chain(own.iter().filter(|warning| !self.warnings.contains(warning))).collect()
+    }
+
+    /// Prints the warnings of one result, except those that have been printed.
+    pub fn warn(&self, own: &[String]) {
+        self.warnings_with(own).into_iter().skip(self.warnings.len()).for_each(warn);
+    }
+
+    /// The names of a `--gradient`, which must be inputs.
+    pub fn input_names(&self, typed: &[String]) -> Result<Vec<String>> {
+        typed.iter().map(|name| check_input(&self.model, name.trim()).map(|()| name.trim().to_owned())).collect()
+    }
+}
+
+/// Refuses a name that is not an input, and says which to use.
+pub fn check_input(model: &Model, name: &str) -> Result<()> {
+    let Err(unknown) = model.params().get(name) else { return Ok(()) };
+    match model.sources(name).as_deref() {
+        None => Err(unknown.into()),
+        Some([]) => bail!("`{name}` is a constant; change it in the model, or in the card of --restrict"),
+        Some(sources) => bail!("`{name}` is not an input: the model derives it. Use `{}`", sources.join("` or `")),
     }
 }

@@ -8,7 +8,9 @@ use crate::output::print;
 use crate::setup::{ModelArguments, Setup};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  cascade particles --model ufo_mssm --card param_card.dat")]
+#[command(
+    after_help = "`cascade model` prints the built-in model, with its formulas and vertices.\n\nExample:\n  cascade particles --model ufo_mssm --card param_card.dat"
+)]
 pub struct Arguments {
     /// Prints JSON
     #[arg(long)]
@@ -39,7 +41,10 @@ fn to_json(setup: &Setup) -> Result<Value> {
     for input in setup.model.inputs() {
         parameters.push(json!({ "name": input.name, "value": setup.params.get(&input.name)?, "card": input.place }));
     }
-    Ok(json!({ "particles": particles.collect::<Value>(), "labels": labels, "parameters": parameters }))
+    Ok(json!({
+        "particles": particles.collect::<Value>(), "labels": labels, "parameters": parameters,
+        "warnings": setup.warnings,
+    }))
 }
 
 fn print_particles(setup: &Setup) -> Result<()> {

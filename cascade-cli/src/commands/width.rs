@@ -1,12 +1,13 @@
 //! `cascade width`.
 
 use anyhow::Result;
-use cascade::Decay;
 use cascade::engine::decay_length;
-use serde_json::{Map, json};
 
+use crate::calculation::Calculation;
 use crate::output::print;
+use crate::progress::while_waiting;
 use crate::setup::ModelArguments;
+use crate::windows::Windows;
 
 #[derive(clap::Args)]
 #[command(
@@ -22,20 +23,27 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    windows: Windows,
+    #[command(flatten)]
     model: ModelArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let setup = arguments.model.load()?;
-    let names: Vec<&str> = arguments.gradient.iter().map(|name| name.trim()).collect();
-    let result = setup.process(&arguments.process)?.gradient_with(&setup.params, &names, &setup.options)?;
-    let width = result.width;
-    let length = decay_length(width.value);
-    let derivatives = names.iter().zip(result.derivatives());
+    let mut setup = arguments.model.load()?;
+    setup.options = arguments.windows.added_to(setup.options);
+    let names = setup.input_names(&arguments.gradient)?;
+    let mut result = while_waiting(|| -> Result<_> {
+        let calculation = Calculation::new(&setup, &arguments.process, &[])?;
+        let mut result = calculation.width(&setup, setup.params.clone(), &names)?;
+        result.warnings.extend(calculation.without_effect(setup.changed.iter().chain(&names)));
+        Ok(result)
+    })?;
+    setup.warn(&result.warnings);
     if arguments.json {
-        let gradient: Map<_, _> = derivatives.map(|(name, value)| ((*name).to_owned(), json!(value))).collect();
-        return print(json!({ "width": width.value, "error": width.error, "gradient": gradient, "c_tau": length }));
+        result.warnings = setup.warnings_with(&result.warnings).into_iter().cloned().collect();
+        return print(result.to_json(&names));
     }
-    print(format!("width = {width}\nc·τ   = {length:.6e} m, if this is the only decay"))?;
-    derivatives.into_iter().try_for_each(|(name, value)| print(format!("dΓ/d({name}) = {value:.7e}")))
+    let length = decay_length(result.width.value);
+    print(format!("width = {}\nc·τ   = {length:.6e} m, if this is the only decay", result.width))?;
+    names.iter().zip(&result.gradient).try_for_each(|(name, value)| print(format!("dΓ/d({name}) = {value:.7e}")))
 }

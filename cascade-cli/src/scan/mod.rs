@@ -1,42 +1,60 @@
 //! `cascade scan`. Points are taken in batches, so memory does not grow with their number.
 
-mod points;
+mod figure;
+mod file;
+mod grid;
+mod identity;
+mod partial;
+mod point;
+mod ratios;
 mod rows;
+mod sample;
+mod subject;
+mod tally;
 
-use std::collections::{BTreeMap, HashSet};
+use std::io::Write;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use cascade::engine::{Error, Process};
-use cascade::{Decay, Parameters};
-use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
-pub use points::Grid;
-use points::Values;
-use rows::{Outcome, Rows};
+use figure::{Figure, Quantity};
+use file::Mark;
+pub use grid::Grid;
+use partial::Partial;
+use point::{Point, Points, Shard};
+use rows::Rows;
+use sample::Sample;
+use subject::{Outcome, Subject, Task};
+use tally::Tally;
 
-use crate::output::{Destination, warn};
-use crate::plot::Plot;
-use crate::setup::{ModelArguments, Setup};
+use crate::calculation::Calculation;
+use crate::output::{Destination, Format, note, warn};
+use crate::progress;
+use crate::setup::{ModelArguments, Setup, check_input};
+use crate::windows::Windows;
 
-/// The points that a plot holds, and the different warnings that a scan prints.
-const MAX_PLOTTED: u64 = 100_000;
-const MAX_WARNINGS: usize = 10;
+/// Batches grow while they are quicker than this, to keep the cores busy.
+const QUICK_BATCH: Duration = Duration::from_millis(100);
+/// They shrink when they are slower than this, so that rows keep coming and an interruption loses little.
+const SLOW_BATCH: Duration = Duration::from_secs(1);
+/// This bounds the memory. Even for the quickest widths, a larger batch saves no time.
+const MAX_BATCH: usize = 4096;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cascade scan \"H -> W* W*, W* -> l nu\" --vary m_h=100:400:301 --plot ww.svg
-  cascade scan --table N1 --model heavy_neutrino --points points.csv --shard 3/20 --output part3.csv")]
+  cascade scan --table N1 --model heavy_neutrino --points points.csv --shard 3/20 --output part3.csv --resume")]
 pub struct Arguments {
     /// The process, as in the macro
     #[arg(required_unless_present = "table", conflicts_with = "table")]
     process: Option<String>,
     /// Scans this particle's whole decay table
-    #[arg(long, value_name = "PARTICLE")]
+    #[arg(long, value_name = "PARTICLE", conflicts_with_all = ["window", "window_any"])]
     table: Option<String>,
     /// With --table: only the open pairs, on shell
-    #[arg(long, requires = "table")]
+    #[arg(long, requires = "table", conflicts_with = "process")]
     two_body: bool,
     /// One axis of the grid. Values with commas also work
     #[arg(long, value_name = "NAME=FROM:TO:COUNT[:log]", value_parser = axis, required_unless_present = "points", conflicts_with = "points")]
@@ -44,15 +62,32 @@ pub struct Arguments {
     /// A CSV file of points, with parameter names as its header
     #[arg(long, value_name = "FILE")]
     points: Option<PathBuf>,
+    /// Columns of that file to carry along unread, although they look like parameters
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', requires = "points", conflicts_with = "vary")]
+    carry: Vec<String>,
+    /// That file's decimal mark [default: the one that its numbers show]
+    #[arg(long, value_name = "MARK", requires = "points", conflicts_with = "vary")]
+    decimal: Option<Mark>,
     /// Does every n-th point only. i runs from 0 to n-1, or from 1 to n
-    #[arg(long, value_name = "i/n", value_parser = shard, default_value = "0/1")]
-    shard: (u64, u64),
+    #[arg(long, value_name = "i/n", default_value = "0/1")]
+    shard: Shard,
+    /// Also gives the derivatives with respect to these parameters
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    gradient: Vec<String>,
+    /// Finishes the interrupted scan that has the same --output, or starts if there is none
+    #[arg(long, requires = "output")]
+    resume: bool,
     /// Prints JSON Lines, not CSV
     #[arg(long)]
     json: bool,
-    /// Also draws the width, or the largest branching ratios, against the first parameter
+    /// Also draws curves against the first parameter, or a map over two
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// What the plot shows [default: ratios for a table and one parameter, else width]
+    #[arg(long, value_name = "WHAT", requires = "plot")]
+    draw: Option<Quantity>,
+    #[command(flatten)]
+    windows: Windows,
     #[command(flatten)]
     model: ModelArguments,
     #[command(flatten)]
@@ -64,153 +99,147 @@ fn axis(text: &str) -> Result<(String, Grid), String> {
     Ok((name.trim().to_owned(), grid.parse()?))
 }
 
-fn shard(text: &str) -> Result<(u64, u64), String> {
-    match text.split_once('/').map(|(index, count)| (index.parse::<u64>(), count.parse::<u64>())) {
-        Some((Ok(index), Ok(count))) if count > 0 && index <= count => Ok((index % count, count)),
-        _ => Err("expected i/n with i at most n, such as 3/20".to_owned()),
-    }
-}
-
-enum Subject {
-    Process(Box<Process>),
-    /// The particle's name.
-    Table(String),
-}
-
-impl Subject {
-    fn at(&self, setup: &Setup, names: &[String], values: &Values) -> Outcome {
-        match values {
-            Ok(values) => self.compute(setup, names, values).unwrap_or_else(|error| Outcome::Failed(error.to_string())),
-            Err(unreadable) => Outcome::Failed(unreadable.clone()),
-        }
-    }
-
-    fn compute(&self, setup: &Setup, names: &[String], values: &[f64]) -> Result<Outcome, Error> {
-        let mut params = setup.params.clone();
-        names.iter().zip(values).try_for_each(|(name, value)| params.set(name, *value))?;
-        Ok(match self {
-            Subject::Process(process) => Outcome::Width(process.width_with(&params, &setup.options)?),
-            Subject::Table(particle) => Outcome::Table(setup.model.table(particle, &params, &setup.table_options)?),
-        })
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
+    let setup = load(arguments)?;
+    let points = points(arguments, &setup)?;
+    let gradient = setup.input_names(&arguments.gradient)?;
+    check_once(&gradient, "is in --gradient twice")?;
+    let subject = subject(arguments, &setup, &points.names)?;
+    let task = Task { setup: &setup, subject, names: &points.names, gradient: &gradient };
+    let figure = arguments.plot.as_ref().map(|_| Figure::new(arguments, &setup, &points)).transpose()?;
+    let warnings = [points.warnings, task.warnings()].concat();
+    setup.warn(&warnings);
+    let rows = Rows {
+        names: &points.names,
+        gradient: &gradient,
+        carried: &points.carried,
+        warnings: &[setup.warnings.clone(), warnings].concat(),
+        json: arguments.json,
+        table: arguments.table.is_some(),
+    };
+    let mut tally = Tally::new(figure);
+    let partial = partial(arguments, &setup, &points.identity, &rows, &mut tally)?;
+    let work = Work { task: &task, rows: &rows, shard: arguments.shard, count: points.count };
+    match partial {
+        Some(partial) => partial.finish(|out| work.run(points.each, &mut tally, out))?,
+        None => arguments.destination.write(|out| {
+            out.write_all(rows.header().as_bytes())?;
+            work.run(points.each, &mut tally, out)
+        })?,
+    }
+    tally.conclude()?;
+    tally.figure.zip(arguments.plot.as_ref()).map_or(Ok(()), |(figure, path)| figure.write(path))
+}
+
+fn load(arguments: &Arguments) -> Result<Setup> {
     let mut setup = arguments.model.load()?;
+    setup.options = arguments.windows.added_to(setup.options);
     setup.table_options = setup.table_options.two_body(arguments.two_body);
     setup.inputs.extend(arguments.points.clone());
     arguments.destination.check(arguments.plot.as_deref(), &setup.inputs)?;
-    let title = arguments.table.as_ref().or(arguments.process.as_ref()).cloned().unwrap_or_default();
-    let subject = match &arguments.table {
-        Some(name) => Subject::Table(setup.model.particle(name, &setup.params)?.name),
-        None => Subject::Process(Box::new(setup.process(&title)?)),
-    };
-    let points = arguments
-        .points
-        .as_ref()
-        .map_or_else(|| points::grid(&arguments.vary), |path| points::file(path, &setup.params))?;
-    let (names, (shard, shards)) = (&points.names, arguments.shard);
-    for (place, name) in names.iter().enumerate() {
-        setup.params.get(name)?;
-        if names[..place].contains(name) {
-            bail!("`{name}` is scanned twice");
-        }
-    }
-    if arguments.plot.is_some()
-        && (points.count.is_some_and(|count| count / shards > MAX_PLOTTED)
-            || arguments.table.is_some() && arguments.vary.len() > 1)
-    {
-        bail!("a plot holds at most {MAX_PLOTTED} points, and one of branching ratios has one --vary");
-    }
-
-    // The bar hides itself unless standard error is a terminal.
-    let progress = points.count.map_or_else(ProgressBar::new_spinner, |count| ProgressBar::new(count.div_ceil(shards)));
-    progress.set_style(ProgressStyle::with_template(if points.count.is_some() {
-        "{wide_bar} {pos}/{len} {eta}"
-    } else {
-        "{spinner} {pos} points"
-    })?);
-    let rows = Rows { names, json: arguments.json, table: arguments.table.is_some() };
-    let mut own = (0u64..).zip(points.values).filter(|(index, values)| index % shards == shard || values.is_err());
-    let (mut curves, mut told) = (BTreeMap::<String, Vec<(f64, f64)>>::new(), HashSet::new());
-    let (mut done, mut failed, mut size) = (0, 0, rayon::current_num_threads());
-    arguments.destination.write(|out| {
-        rows.header(out)?;
-        loop {
-            let batch =
-                own.by_ref().take(size).map(|(index, values)| Ok((index, values?))).collect::<Result<Vec<_>>>()?;
-            if batch.is_empty() {
-                return Ok(());
-            }
-            let start = std::time::Instant::now();
-            let outcomes: Vec<Outcome> =
-                batch.par_iter().map(|(_, values)| subject.at(&setup, names, values)).collect();
-            // Batches grow while they are quick, so that rows keep coming and the cores stay busy.
-            size = if start.elapsed().as_millis() < 100 { (2 * size).min(4096) } else { size };
-            for ((index, values), outcome) in batch.iter().zip(&outcomes) {
-                let values = values.as_deref().unwrap_or_default();
-                rows.write(*index, values, outcome, out)?;
-                (done, failed) = (done + 1, failed + u64::from(matches!(outcome, Outcome::Failed(_))));
-                if arguments.plot.is_some() && done <= MAX_PLOTTED {
-                    add_to_curves(&mut curves, arguments, values, outcome);
-                }
-                // Warnings that differ only in their numbers are one.
-                for warning in if let Outcome::Table(table) = outcome { &table.warnings[..] } else { &[] } {
-                    if told.len() < MAX_WARNINGS
-                        && told.insert(warning.replace(|c: char| c.is_ascii_digit() || c == '-', ""))
-                    {
-                        progress.suspend(|| warn(format!("point {index}: {warning}")));
-                    }
-                }
-            }
-            out.flush()?;
-            progress.set_position(done);
-        }
-    })?;
-    progress.finish_and_clear();
-    if failed > 0 && failed == done {
-        bail!("all {done} points failed; their rows say why");
-    } else if failed > 0 {
-        warn(format!("{failed} of {done} points failed; their rows say why"));
-    } else if done == 0 {
-        warn("there was no point to scan");
-    }
-    let Some(path) = &arguments.plot else { return Ok(()) };
-    if done > MAX_PLOTTED {
-        warn(format!("the plot holds only the first {MAX_PLOTTED} points"));
-    }
-    let in_gev =
-        setup.model.inputs().iter().any(|input| {
-            input.name == names[0] && (input.place.starts_with("MASS ") || input.place.starts_with("DECAY "))
-        });
-    let (y_label, decades) = if rows.table { ("branching ratio", 4) } else { ("width / GeV", 30) };
-    let x_label = names[0].clone() + if in_gev { " / GeV" } else { "" };
-    Plot { title, x_label, y_label: y_label.to_owned(), curves: curves.into_iter().collect(), decades }.write(path)
+    arguments.destination.check_format(if arguments.json { Format::Json } else { Format::Csv })?;
+    Ok(setup)
 }
 
-/// A curve for each channel, or for each combination of the grid's other parameters.
-fn add_to_curves(
-    curves: &mut BTreeMap<String, Vec<(f64, f64)>>,
+fn points(arguments: &Arguments, setup: &Setup) -> Result<Points> {
+    let points = match &arguments.points {
+        Some(path) => file::points(path, &setup.model, &arguments.carry, arguments.decimal)?,
+        None => grid::points(&arguments.vary)?,
+    };
+    points.names.iter().try_for_each(|name| check_input(&setup.model, name))?;
+    check_once(&points.names, "is scanned twice")?;
+    Ok(points)
+}
+
+fn check_once(names: &[String], complaint: &str) -> Result<()> {
+    match names.iter().enumerate().find(|(place, name)| names[..*place].contains(name)) {
+        Some((_, name)) => bail!("`{name}` {complaint}; leave one out"),
+        None => Ok(()),
+    }
+}
+
+fn subject(arguments: &Arguments, setup: &Setup, scanned: &[String]) -> Result<Subject> {
+    Ok(match &arguments.table {
+        Some(name) => Subject::Table(setup.model.particle(name, &setup.params)?.name),
+        None => {
+            let text = arguments.process.as_deref().unwrap_or_default();
+            Subject::Process(Box::new(Calculation::new(setup, text, scanned)?))
+        }
+    })
+}
+
+/// The file that the rows are added to, with its header and any earlier points; none if they go to a stream.
+fn partial(
     arguments: &Arguments,
-    values: &[f64],
-    outcome: &Outcome,
-) {
-    match outcome {
-        Outcome::Failed(_) => {}
-        Outcome::Width(width) => {
-            let others: Vec<String> = arguments
-                .vary
-                .iter()
-                .zip(values)
-                .skip(1)
-                .map(|((name, _), value)| format!("{name} = {value}"))
-                .collect();
-            curves.entry(others.join(", ")).or_default().push((values[0], width.value));
+    setup: &Setup,
+    points: &str,
+    rows: &Rows<'_>,
+    tally: &mut Tally,
+) -> Result<Option<Partial>> {
+    let Some(target) = arguments.destination.file() else {
+        if arguments.resume {
+            bail!("--resume needs an --output that is a plain file");
         }
-        Outcome::Table(table) => {
-            for channel in &table.channels {
-                curves.entry(channel.daughters.join(" ")).or_default().push((values[0], channel.branching_ratio));
+        return Ok(None);
+    };
+    let identity = identity::of_scan(arguments, setup, points, rows)?;
+    let mut partial = Partial::open(target, &setup.inputs)?;
+    if arguments.resume && !partial.is_empty()? {
+        partial.resume(&identity, rows, arguments.shard, tally)?;
+        return Ok(Some(partial));
+    }
+    if arguments.resume && target.metadata().is_ok_and(|old| old.len() > 0) {
+        note(format!("there is no unfinished scan to resume, so {} is computed again", target.display()));
+    }
+    partial.start(&identity, rows)?;
+    Ok(Some(partial))
+}
+
+struct Work<'a> {
+    task: &'a Task<'a>,
+    rows: &'a Rows<'a>,
+    shard: Shard,
+    /// The points of all shards.
+    count: u64,
+}
+
+impl Work<'_> {
+    /// Computes and writes the shard's points, from the first that `tally` does not have.
+    fn run(&self, points: impl Iterator<Item = Result<Point>>, tally: &mut Tally, out: &mut dyn Write) -> Result<()> {
+        let done = tally.done;
+        let is_due = |point: &Point| self.shard.rank(point.index).is_some_and(|rank| rank >= done);
+        let mut due = points.filter(|point| point.as_ref().map_or(true, is_due));
+        let bar = progress::bar(done, self.shard.share(self.count));
+        let mut size = rayon::current_num_threads();
+        loop {
+            out.flush()?;
+            let batch = due.by_ref().take(size).collect::<Result<Vec<_>>>()?;
+            if batch.is_empty() {
+                bar.finish_and_clear();
+                return Ok(());
             }
+            let start = Instant::now();
+            let outcomes: Vec<Outcome> = batch.par_iter().map(|point| self.task.at(point)).collect();
+            size = next_size(size, start.elapsed());
+            for (point, outcome) in batch.iter().zip(&outcomes) {
+                self.rows.write(point, outcome, out)?;
+                tally.add(Sample::new(point, outcome));
+                let own = outcome.warnings().iter().filter(|warning| !self.rows.warnings.contains(warning));
+                for warning in own.map(String::as_str).chain(outcome.failure()).filter(|own| tally.is_new(own)) {
+                    bar.suspend(|| warn(format!("point {}: {warning}", point.index)));
+                }
+            }
+            bar.set_position(tally.done);
         }
+    }
+}
+
+fn next_size(size: usize, took: Duration) -> usize {
+    if took < QUICK_BATCH {
+        (2 * size).min(MAX_BATCH)
+    } else if took > SLOW_BATCH {
+        (size / 2).max(rayon::current_num_threads())
+    } else {
+        size
     }
 }

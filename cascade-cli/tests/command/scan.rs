@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use crate::text;
+use crate::{Scratch, column, failure, json, json_lines, number, text};
 
 #[test]
 fn the_shards_together_are_the_whole() {
@@ -49,4 +49,60 @@ fn a_closed_pipe_is_a_quiet_exit() {
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn each_point_is_the_width_with_its_windows_and_gradient() {
+    let common = ["H -> Z Z*, Z* -> e+ e-", "--window=Z*=12:30", "--gradient=m_z,g_f"];
+    let alone = json(&[&["width", "--set=m_h=130"], &common[..]].concat());
+    let scan = [&["scan", "--vary=m_h=130"], &common[..]].concat();
+    for key in ["width", "error", "c_tau", "gradient", "warnings"] {
+        assert_eq!(json_lines(&scan)[0][key], alone[key]);
+    }
+    let csv = text(&scan);
+    assert!(csv.starts_with("index,m_h,width,error,failure,c_tau,warnings,d_width_d_m_z,d_width_d_g_f\n"), "{csv}");
+    assert_eq!(column(&csv, "c_tau")[0].parse(), Ok(number(&alone["c_tau"])));
+    assert_eq!(column(&csv, "d_width_d_m_z")[0].parse(), Ok(number(&alone["gradient"]["m_z"])));
+    assert!(failure(&["scan", "--table=Z", "--vary=m_z=90", "--window=Z*=1:2"]).contains("cannot be used with"));
+}
+
+#[test]
+fn a_table_has_the_derivatives_of_each_channel() {
+    let table = &json(&["table", "Z", "--two-body", "--set=m_z=90", "--gradient=m_w"])[0];
+    let scan = ["scan", "--table=Z", "--two-body", "--vary=m_z=90", "--gradient=m_w"];
+    assert_eq!(json_lines(&scan)[0]["channels"], table["channels"]);
+    let csv = text(&scan);
+    for (name, expected) in [
+        ("d_width_d_m_w", &table["gradient"]),
+        ("d_partial_width_d_m_w", &table["channels"][1]["gradient"]),
+        ("d_branching_ratio_d_m_w", &table["channels"][1]["ratio_gradient"]),
+    ] {
+        assert_eq!(column(&csv, name)[1].parse(), Ok(number(&expected["m_w"])));
+    }
+}
+
+#[test]
+fn each_row_has_the_warnings_of_its_point() {
+    let csv = text(&["scan", "--table=N", &crate::example_model(), "--vary=m_n=40,2", "--tolerance=1e-3"]);
+    for (index, warnings) in column(&csv, "index").iter().zip(column(&csv, "warnings")) {
+        assert_eq!(warnings.contains("free quarks"), index == "1", "{csv}");
+    }
+}
+
+#[test]
+fn no_two_columns_share_a_name() {
+    let scratch = Scratch::new();
+    let model = scratch.write(
+        "model.cascade",
+        "param index = 100; param width = 0.1; param error = 1; scalar S { mass: index } fermion f f~;
+         vertex f~ f S = -i * width * error;",
+    );
+    let scan = ["scan", "S -> f f~", "--model", &model];
+    let first = text(&[&scan[..], &["--vary=index=50", "--vary=width=0.5"]].concat());
+    assert!(first.starts_with("index,param_index,param_width,width,error,failure,"), "{first}");
+    // Read back, `error` is a result, although the model has a parameter of that name.
+    let second = text(&[&scan[..], &["--points", &scratch.write("first.csv", &first)]].concat());
+    assert_eq!(column(&second, "param_index"), ["50.0"]);
+    assert_eq!(column(&second, "width"), column(&first, "width"));
+    assert_eq!(column(&second, "input_width"), column(&first, "width"));
 }
