@@ -2,6 +2,7 @@
 
 mod auto_widths;
 mod destinations;
+mod job_files;
 mod known_tables;
 mod outside_files;
 mod plots;
