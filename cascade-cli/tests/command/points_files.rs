@@ -94,6 +94,8 @@ fn no_row_is_lost_or_read_under_other_names() {
     assert!(refusal("m_n,mixing\n10,1\nmixing,m_n\n1,20\n").contains("line 3 is a header"));
     assert!(refusal("# m_n mixing\n10 1\n# mixing m_n\n1 20\n").contains("line 3 is a header"));
     assert!(refusal("Scan of m_n\n# chi2 m_n mixing\n1 10 0.1\n").contains("line 1 or line 2 could be the header"));
+    assert!(refusal("label,m_n\n1,10\n#2,20\n").contains("line 3 is a comment or a point"));
+    assert_eq!(column(&scan_of("label,m_n\na,10\n# b,20\nTotal,30\n", &[]), "m_n"), ["10.0", ""]);
     assert!(refusal("m_n,note\n10,\"open\n20,next\n").contains("line 2: a cell begins with a quote"));
     assert_eq!(column(&scan_of("m_n,mixing\n10,1\n10,5,0,1\n", &[]), "m_n"), ["10.0", ""]);
     assert_eq!(column(&scan_of("chi2 m_n note\n1 10 a\n20 3\n", &[]), "m_n"), ["10.0", ""]);

@@ -22,6 +22,8 @@ use numbers::{Convention, is_number};
 
 /// A note in a spreadsheet's cell may have a few line breaks. More mean that a quote was never closed.
 const MAX_CELL_LINES: u64 = 100;
+/// What spreadsheets call a row that sums up the others.
+const SUMMARIES: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "mean", "average"];
 
 /// The rows of a file whose header names parameters of the model.
 pub fn points(path: &Path, model: &Model, carry: &[String], mark: Option<Mark>) -> Result<Points> {
@@ -74,6 +76,8 @@ struct Record {
     line: u64,
     cells: Vec<String>,
     commented: bool,
+    /// Whether no blank follows the `#` of a comment.
+    touches_hash: bool,
 }
 
 /// The rows after the header, without blank ones and repeats of the header, which joined files have.
@@ -94,12 +98,13 @@ impl Records {
         while let Some(text) = self.lines.read()? {
             let line = self.lines.number();
             let commented = comment(&text).is_some();
+            let touches_hash = comment(&text).is_some_and(|remark| !remark.starts_with(' '));
             let cells = match comment(&text) {
                 Some(remark) => self.separator.split(remark).unwrap_or_default(),
                 None => self.cells(text, line)?,
             };
             if cells != self.headings && cells.iter().any(|cell| !cell.is_empty()) {
-                return Ok(Some(Record { line, cells, commented }));
+                return Ok(Some(Record { line, cells, commented, touches_hash }));
             }
         }
         Ok(None)
@@ -164,6 +169,9 @@ impl Layout {
                     header.line
                 );
             }
+            if record.commented && self.may_be_a_labelled_point(&record) {
+                bail!("line {} is a comment or a point; put a blank after its `#`, or remove that", record.line);
+            }
             if !record.commented {
                 count += 1;
                 record.cells.iter().for_each(|cell| self.convention.observe(cell));
@@ -174,6 +182,11 @@ impl Layout {
             *column = Column::Blank;
         }
         Ok(count)
+    }
+
+    /// A label such as `#1` in the first column looks like the start of a comment.
+    fn may_be_a_labelled_point(&self, record: &Record) -> bool {
+        record.touches_hash && matches!(self.columns[0], Column::Carried(_)) && self.values(&record.cells).is_ok()
     }
 
     fn point(&self, index: u64, record: &Record) -> Point {
@@ -188,6 +201,9 @@ impl Layout {
     fn values(&self, cells: &[String]) -> Result<Vec<f64>, String> {
         if self.separator == Separator::Blanks && cells.len() < self.columns.len() {
             return Err("a cell is missing, and blanks do not show which; fill it in".to_owned());
+        }
+        if let Some(label) = cells.first().filter(|label| SUMMARIES.contains(&&*label.to_lowercase())) {
+            return Err(format!("`{label}` sums up other rows; remove the row, or rename it if it is a point"));
         }
         let value = |place: usize| {
             let cell = cells.get(place).map_or("", String::as_str);
