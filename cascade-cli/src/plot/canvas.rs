@@ -99,7 +99,8 @@ impl Canvas {
         let width = (self.right() + key.max(label_width(&self.x) / 2.0) + GAP).ceil();
         let height = (TOP + HEIGHT + BOTTOM).ceil();
         let svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\" \
              font-family=\"'STIX Two Text', 'Times New Roman', 'Liberation Serif', serif\">\n\
              <clipPath id=\"frame\"><rect {frame}/></clipPath>\n\
              <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n\

@@ -173,7 +173,7 @@ impl Partial {
     pub fn finish(self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let advice =
             format!("the rows so far are in {}; the same command with --resume finishes them", self.path.display());
-        tell_if_interrupted(&advice);
+        tell_if_interrupted(self.path.clone(), &advice);
         write(&mut BufWriter::new(&self.file)).with_context(|| format!("the scan stopped, and {advice}"))?;
         if let Ok(old) = self.target.metadata() {
             self.file.set_permissions(old.permissions())?;
@@ -185,11 +185,14 @@ impl Partial {
     }
 }
 
-fn tell_if_interrupted(advice: &str) {
+fn tell_if_interrupted(partial: PathBuf, advice: &str) {
     let message = format!("interrupted: {advice}");
     // This leaves the signals alone if one is ignored, as under `nohup`. The advice then cannot wait.
     let installed = ctrlc::try_set_handler(move || {
-        warn(&message);
+        // The handler outlives the rows, while the plot is drawn.
+        if partial.exists() {
+            warn(&message);
+        }
         std::process::exit(INTERRUPTED);
     });
     if installed.is_err() {

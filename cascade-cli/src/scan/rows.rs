@@ -12,7 +12,7 @@ use crate::output::csv_text;
 
 /// These go before the name of a parameter, or of a carried column, that another column has taken.
 pub const PARAMETER_PREFIX: &str = "param_";
-const CARRIED_PREFIX: &str = "input_";
+pub const CARRIED_PREFIX: &str = "input_";
 
 const CHANNEL_COLUMNS: [&str; 3] = ["daughters", "partial_width", "branching_ratio"];
 

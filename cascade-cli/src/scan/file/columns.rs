@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use cascade::engine::Model;
 
-use crate::scan::rows::PARAMETER_PREFIX;
+use crate::scan::rows::{CARRIED_PREFIX, PARAMETER_PREFIX};
 use crate::setup::check_input;
 
 /// A name of up to this many letters is within one typo of too many others, unless they begin alike.
@@ -82,7 +82,8 @@ impl<'a> Names<'a> {
         }
         match self.near_miss(heading) {
             Some(name) => bail!(
-                "the model has no input parameter `{heading}`; did you mean `{name}`? Masses and widths are in GeV. {otherwise}"
+                "the model has no input parameter `{heading}`; did you mean `{name}`? Masses and widths are in \
+                 GeV. {otherwise}"
             ),
             None => Ok(Column::Carried(heading.to_owned())),
         }
@@ -114,7 +115,8 @@ fn results_of_a_scan(headings: &[String]) -> Option<std::ops::Range<usize>> {
     let start = headings.windows(2).position(|pair| pair == ["width", "error"]).filter(|_| headings[0] == "index")?;
     let failure = start + headings[start..].iter().position(|heading| heading == "failure")?;
     let is_ours = |heading: &&String| {
-        matches!(heading.as_str(), "c_tau" | "warnings") || heading.starts_with("d_") || heading.starts_with("input_")
+        let is_derivative = heading.starts_with("d_") && heading.contains("_d_");
+        matches!(heading.as_str(), "c_tau" | "warnings") || is_derivative || heading.starts_with(CARRIED_PREFIX)
     };
     Some(start..failure + 1 + headings[failure + 1..].iter().take_while(is_ours).count())
 }

@@ -56,7 +56,10 @@ fn read(path: &Path, names: &Names<'_>, mark: Option<Mark>) -> Result<Points> {
 fn carried_warning(carried: &[String]) -> Option<String> {
     let list = carried.join("`, `");
     (!carried.is_empty()).then(|| {
-        format!("these columns set no parameter, and are carried along: `{list}`. To set one, use its name from `cascade particles`")
+        format!(
+            "these columns set no parameter, and are carried along: `{list}`. To set one, use its name from \
+             `cascade particles`"
+        )
     })
 }
 
