@@ -14,8 +14,6 @@
 //! [`cascade!`] checks the process and unrolls its spin traces when your crate is compiled. [`Decay`] lists what the
 //! result can do. [`model!`] defines models other than the built-in [`sm`]. Units are GeV.
 
-extern crate self as cascade;
-
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
@@ -50,7 +48,11 @@ pub mod tables;
 /// ```compile_fail
 /// cascade::cascade! { pub struct Forbidden: Z -> e- mu+ }
 /// ```
-pub use cascade_macros::cascade;
+#[macro_export]
+macro_rules! cascade {
+    ($($input:tt)*) => { $crate::__private::cascade! { $crate $($input)* } };
+}
+
 /// Defines a model: a module with a `Params` struct, for use as `cascade! { in name: … }`.
 ///
 /// A `vertex` is a Feynman rule, with its factor i, for incoming legs. `pub mod name = "path"` reads a model file or
@@ -73,7 +75,11 @@ pub use cascade_macros::cascade;
 /// assert!((width.value - 0.1 * 0.1 * 100.0 / (8.0 * std::f64::consts::PI)).abs() < 1e-15);
 /// # Ok::<(), cascade::Error>(())
 /// ```
-pub use cascade_macros::model;
+#[macro_export]
+macro_rules! model {
+    ($($input:tt)*) => { $crate::__private::model! { $crate $($input)* } };
+}
+
 pub use cascade_runtime::{
     Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Width,
     integrate_over_mass,
@@ -92,7 +98,7 @@ pub mod prelude {
 /// For generated code only. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use cascade_macros::compile;
+    pub use cascade_macros::{cascade, compile, model};
 
     pub mod generated {
         pub use std::borrow::Cow;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use cascade::Decay;
 use cascade::engine::{AUTO, Card, Model, Params, Process, TableOptions, parse_number};
 use cascade::{Options, Parameters};
 

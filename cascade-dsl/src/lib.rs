@@ -13,12 +13,14 @@ mod kernel;
 pub mod limits;
 pub mod model;
 mod parameters;
+mod review;
 mod syntax;
 mod traces;
 
 pub use diagnostic::{Diagnostic, Span};
 pub use kernel::{Compilation, Kernel, Unrolled};
 pub use model::Model;
+pub use review::warnings;
 
 /// The sizes of each particle's mass and width at these values of the inputs. One that has no value is NaN.
 pub fn poles(model: &Model, inputs: &[f64]) -> Vec<(f64, f64)> {
@@ -34,6 +36,7 @@ pub fn poles(model: &Model, inputs: &[f64]) -> Vec<(f64, f64)> {
 /// # Errors
 /// The first mistake in the text.
 pub fn compile(text: &str, model: &Model) -> Result<Compilation, Diagnostic> {
+    model.check_quotes(text)?;
     let process = syntax::process::process(text)?;
     let pattern = diagrams::Pattern::new(&process, model)?;
     let parameters = parameters::Parameters::new(model, &process.fixed)?;

@@ -1,9 +1,11 @@
 //! The parameters that a process uses, and only those.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::diagnostic::{Result, list, suggest};
-use crate::expression::{Complex, Graph, QuickMap, Value, formula};
+use crate::expression::formula::{self, Scope};
+use crate::expression::verbatim::{Typed, Verbatim};
+use crate::expression::{Complex, Graph, QuickMap, Value};
 use crate::model::{Model, Parameter, ParticleId};
 use crate::syntax::{Expr, ExprKind, Name};
 
@@ -64,6 +66,8 @@ pub(crate) struct Parameters<'a> {
     /// The values of the inputs that were met, and of those that `where` fixes.
     inputs: QuickMap<usize, Value>,
     pub derived: BTreeMap<usize, Complex>,
+    /// The derived parameters that a function with a branch cut has needed.
+    verbatim: BTreeMap<usize, Typed>,
     /// Only for the channels of a table.
     zeros: Option<&'a Zeros>,
 }
@@ -88,20 +92,41 @@ impl<'a> Parameters<'a> {
             };
             return Err(name.span.error(problem));
         }
-        Ok(Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new(), zeros: None })
+        Ok(Parameters {
+            model,
+            graph: Graph::default(),
+            inputs,
+            derived: BTreeMap::new(),
+            verbatim: BTreeMap::new(),
+            zeros: None,
+        })
     }
 
     /// With every input fixed.
     pub fn at(model: &'a Model, values: &[f64]) -> Self {
         let inputs = values.iter().map(|value| Value::number(*value + 0.0)).enumerate().collect();
-        Parameters { model, graph: Graph::default(), inputs, derived: BTreeMap::new(), zeros: None }
+        Parameters {
+            model,
+            graph: Graph::default(),
+            inputs,
+            derived: BTreeMap::new(),
+            verbatim: BTreeMap::new(),
+            zeros: None,
+        }
     }
 
     /// For a channel of a table, in which widths and switches are [`Argument`]s.
     pub fn for_table(model: &'a Model, zeros: &'a Zeros) -> Self {
         let mut graph = Graph::default();
         graph.reserve(TYPICAL_CHANNEL);
-        Parameters { model, graph, inputs: QuickMap::default(), derived: BTreeMap::new(), zeros: Some(zeros) }
+        Parameters {
+            model,
+            graph,
+            inputs: QuickMap::default(),
+            derived: BTreeMap::new(),
+            verbatim: BTreeMap::new(),
+            zeros: Some(zeros),
+        }
     }
 
     pub fn is_for_table(&self) -> bool {
@@ -109,39 +134,23 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn evaluate(&mut self, expression: &Expr) -> Result<Complex> {
-        // A work list, not recursion: a model may chain thousands of definitions.
-        let (model, mut needed, mut unread) = (self.model, BTreeSet::new(), vec![expression]);
-        while let Some(next) = unread.pop() {
-            next.walk(&mut |part| {
-                let ExprKind::Name(name) = &part.kind else { return };
-                match model.parameters.get(name) {
-                    Some(&Parameter::Input(index)) if !self.inputs.contains_key(&index) => {
-                        let vanishes = self.zeros.is_some_and(|zeros| zeros.inputs[index]);
-                        let input = if vanishes { Value::ZERO } else { self.graph.input(index) };
-                        self.inputs.insert(index, self.graph.named(input, name));
-                    }
-                    Some(&Parameter::Derived(index)) if !self.derived.contains_key(&index) && needed.insert(index) => {
-                        unread.push(&model.derived[index].formula);
-                    }
-                    _ => {}
-                }
+        let model = self.model;
+        let meet = |index: usize| {
+            self.inputs.entry(index).or_insert_with(|| {
+                let vanishes = self.zeros.is_some_and(|zeros| zeros.inputs[index]);
+                let input = if vanishes { Value::ZERO } else { self.graph.input(index) };
+                self.graph.named(input, &model.inputs[index].name)
             });
-        }
+        };
+        let needed = model.derived_in(expression, |index| self.derived.contains_key(&index), meet);
         for index in needed {
-            let value = self.with_known(&model.derived[index].formula)?;
+            let value = formula::evaluate(&model.derived[index].formula, self)?;
             if let Some(real) = value.as_real() {
                 self.graph.named(real, &model.derived[index].name);
             }
             self.derived.insert(index, value);
         }
-        self.with_known(expression)
-    }
-
-    fn with_known(&mut self, expression: &Expr) -> Result<Complex> {
-        formula::evaluate(expression, &mut self.graph, &|name| match self.model.parameters.get(name)? {
-            Parameter::Input(index) => self.inputs.get(index).map(|value| (*value).into()),
-            Parameter::Derived(index) => self.derived.get(index).copied(),
-        })
+        formula::evaluate(expression, self)
     }
 
     /// A particle's mass, with its sign.
@@ -180,5 +189,43 @@ impl<'a> Parameters<'a> {
     /// An unknown that stands for the first or the second mass of a channel.
     pub fn placeholder(&mut self, place: usize) -> Value {
         self.graph.input(self.model.inputs.len() + place)
+    }
+}
+
+impl Parameters<'_> {
+    /// The derived parameters that a formula uses must be known verbatim.
+    fn verbatim_with_known(&mut self, expression: &Expr) -> Typed {
+        let names = &|name: &str| match self.model.parameters.get(name) {
+            Some(Parameter::Input(index)) => Typed::real(self.inputs[index]),
+            Some(Parameter::Derived(index)) => self.verbatim[index],
+            None => formula::constant(name),
+        };
+        Verbatim { graph: &mut self.graph, names }.evaluate(expression)
+    }
+}
+
+impl Scope for Parameters<'_> {
+    fn graph(&mut self) -> &mut Graph {
+        &mut self.graph
+    }
+
+    fn value(&self, name: &str) -> Option<Complex> {
+        match self.model.parameters.get(name)? {
+            Parameter::Input(index) => self.inputs.get(index).map(|value| (*value).into()),
+            Parameter::Derived(index) => self.derived.get(index).copied(),
+        }
+    }
+
+    fn has_complex_type(&self, name: &str) -> Option<bool> {
+        self.model.has_complex_type(name)
+    }
+
+    fn verbatim(&mut self, expression: &Expr) -> Typed {
+        let model = self.model;
+        for index in model.derived_in(expression, |index| self.verbatim.contains_key(&index), |_| ()) {
+            let value = self.verbatim_with_known(&model.derived[index].formula);
+            self.verbatim.insert(index, value);
+        }
+        self.verbatim_with_known(expression)
     }
 }

@@ -81,7 +81,7 @@ impl Model {
 
     /// What is doubtful about the model itself, such as a vertex that lacks its conjugate.
     pub fn warnings(&self) -> Vec<String> {
-        self.0.source.warnings.clone()
+        cascade_dsl::warnings(&self.0.source)
     }
 
     /// The inputs that a derived parameter follows from; none if the model has no derived parameter of this name. The list

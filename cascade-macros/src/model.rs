@@ -15,7 +15,7 @@ use syn::{LitStr, Token, braced};
 
 use crate::head::Head;
 use crate::source::Source;
-use crate::tokens::{Flattened, error, source};
+use crate::tokens::{Flattened, error, rooted, source, split_facade};
 
 const USAGE: &str =
     "expected `pub mod name { … }`, or `pub mod name = \"path/to/model\"` with an optional `, restrict = \"card\"`";
@@ -122,10 +122,11 @@ fn unique_macro_name(module: &Ident, origin: &TokenStream) -> Ident {
 }
 
 pub fn expand(input: TokenStream) -> syn::Result<TokenStream> {
+    let (facade, input) = split_facade(input)?;
     let Definition { head, body } = syn::parse2(input)?;
     let Loaded { origin, inputs, files, problem } = load(body);
     let forward = unique_macro_name(&head.name, &origin);
-    let params = source(&emit::params(&inputs));
+    let params = rooted(source(&emit::params(&inputs)), &facade);
     let files = files.iter().map(|path| path.to_string_lossy());
     Ok(quote! {
         #problem
@@ -138,7 +139,7 @@ pub fn expand(input: TokenStream) -> syn::Result<TokenStream> {
             #[macro_export]
             #[allow(non_local_definitions)]
             macro_rules! #forward {
-                ($($process:tt)*) => { ::cascade::__private::compile! { [#origin] $($process)* } };
+                ($($process:tt)*) => { #facade::__private::compile! { #facade [#origin] $($process)* } };
             }
             #[doc(hidden)]
             #[allow(unused_imports)]
@@ -154,6 +155,9 @@ fn declared_inputs(statements: TokenStream) -> Vec<Input> {
         [TokenTree::Ident(keyword), TokenTree::Ident(name)] if keyword == "param" => Some(name.unraw().to_string()),
         _ => None,
     };
-    let names: BTreeSet<String> = tokens.windows(2).filter_map(declared).collect();
+    let mut names: BTreeSet<String> = tokens.windows(2).filter_map(declared).collect();
+    let uses_sm = matches!(tokens.first(), Some(TokenTree::Ident(keyword)) if keyword == "use");
+    let standard = uses_sm.then(|| Source::Standard.load().0.ok()).flatten();
+    names.extend(standard.iter().flat_map(|model| &model.inputs).map(|input| input.name.clone()));
     names.into_iter().map(|name| Input { name, ..Input::default() }).collect()
 }

@@ -4,17 +4,18 @@ use cascade_dsl::emit;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{Parse, ParseStream, Parser};
-use syn::{Path, Token, bracketed, parse_quote};
+use syn::{Path, Token, bracketed};
 
 use crate::head::Head;
 use crate::source::Source;
-use crate::tokens::{Flattened, error, source};
+use crate::tokens::{Flattened, error, rooted, source, split_facade};
 
 /// The parts of a macro call.
 struct Input {
     /// None for the expression form.
     item: Option<Head<Token![struct]>>,
-    model: Path,
+    /// None for the Standard Model.
+    model: Option<Path>,
     process: TokenStream,
 }
 
@@ -42,18 +43,23 @@ fn item(input: ParseStream<'_>) -> syn::Result<Option<Head<Token![struct]>>> {
     Ok(Some(head))
 }
 
-/// The path of `in path:`, or else that of the Standard Model.
-fn model(input: ParseStream<'_>) -> syn::Result<Path> {
-    let Some(keyword) = input.parse::<Option<Token![in]>>()? else { return Ok(parse_quote!(::cascade::sm)) };
+/// The path of `in path:`, if it is there.
+fn model(input: ParseStream<'_>) -> syn::Result<Option<Path>> {
+    let Some(keyword) = input.parse::<Option<Token![in]>>()? else { return Ok(None) };
     let usage = |_| syn::Error::new(keyword.span, "expected a model and a colon, as in `in toy: A -> b b~`");
     let path = input.call(Path::parse_mod_style).map_err(usage)?;
     input.parse::<Token![:]>().map_err(usage)?;
-    Ok(path)
+    Ok(Some(path))
+}
+
+fn module(model: Option<Path>, facade: &TokenTree) -> TokenStream {
+    model.map_or_else(|| quote!(#facade::sm), |path| quote!(#path))
 }
 
 /// Calls the macro in the model's module, which adds the model and calls [`expand`].
 pub fn forward(input: TokenStream) -> syn::Result<TokenStream> {
-    let Input { model, .. } = syn::parse2(input.clone())?;
+    let (facade, input) = split_facade(input)?;
+    let model = module(syn::parse2::<Input>(input.clone())?.model, &facade);
     Ok(quote!(#model::__cascade_model! { #input }))
 }
 
@@ -66,19 +72,21 @@ fn forwarded(input: ParseStream<'_>) -> syn::Result<(Option<Source>, Input)> {
 }
 
 pub fn expand(input: TokenStream) -> syn::Result<TokenStream> {
+    let (facade, input) = split_facade(input)?;
     let (origin, Input { item, model, process }) = forwarded.parse2(input)?;
+    let model = module(model, &facade);
     let (implementation, problem) = match compile(origin, process) {
         Ok(implementation) => (implementation, TokenStream::new()),
         Err(problem) => (emit::process_stub("__Process"), problem),
     };
 
     let name = item.as_ref().map_or_else(|| Ident::new("Process", Span::call_site()), |item| item.name.clone());
-    let implementation = source(&implementation);
+    let implementation = rooted(source(&implementation), &facade);
     let derives = quote!(#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]);
     let items = quote! {
         #problem
         const _: () = { type __Process = #name; #implementation };
-        impl ::cascade::Decay for #name { type Params = #model::Params; }
+        impl #facade::Decay for #name { type Params = #model::Params; }
     };
     let Some(item) = item else { return Ok(quote!({ #derives struct Process; #items Process })) };
     let doc = (!item.is_documented()).then(|| quote!(#[doc = "A decay process."]));

@@ -29,6 +29,10 @@ impl Flattened {
                     flat.push(opening, group.span_open(), true);
                     open.push((group.stream().into_iter(), closing, group.span_close()));
                 }
+                // Tokens have no line ends, so a `#` comment would swallow the rest. The parser refuses this other sign.
+                Some(TokenTree::Punct(punct)) if punct.as_char() == '#' && !starts_with_brackets(rest.clone()) => {
+                    flat.push("＃", punct.span(), true)
+                }
                 Some(TokenTree::Punct(punct)) => {
                     flat.push(&punct.to_string(), punct.span(), punct.spacing() == Spacing::Alone)
                 }
@@ -61,6 +65,10 @@ impl Flattened {
     }
 }
 
+fn starts_with_brackets(mut tokens: impl Iterator<Item = TokenTree>) -> bool {
+    matches!(tokens.next(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Bracket)
+}
+
 /// A literal's text. Rust has many ways to write a string, and the process language has one.
 fn plain(literal: &Literal) -> String {
     match Lit::new(literal.clone()) {
@@ -89,4 +97,32 @@ fn error_between(first: Span, last: Span, message: &str) -> TokenStream {
 pub fn source(text: &str) -> TokenStream {
     text.parse()
         .unwrap_or_else(|_| error(Span::call_site(), "cascade wrote code that does not parse; please report this"))
+}
+
+/// Generated code with each `::cascade` replaced by `facade`, since a user may have renamed the dependency.
+pub fn rooted(code: TokenStream, facade: &TokenTree) -> TokenStream {
+    let is_colon = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ':');
+    let mut tokens: Vec<TokenTree> = Vec::new();
+    for token in code {
+        match token {
+            TokenTree::Ident(name)
+                if name == "cascade" && tokens.last_chunk::<2>().is_some_and(|last| last.iter().all(is_colon)) =>
+            {
+                tokens.truncate(tokens.len() - 2);
+                tokens.push(facade.clone());
+            }
+            TokenTree::Group(group) => {
+                tokens.push(Group::new(group.delimiter(), rooted(group.stream(), facade)).into())
+            }
+            other => tokens.push(other),
+        }
+    }
+    tokens.into_iter().collect()
+}
+
+/// The `$crate` that the facade puts first, and the rest.
+pub fn split_facade(input: TokenStream) -> syn::Result<(TokenTree, TokenStream)> {
+    let mut tokens = input.into_iter();
+    let facade = tokens.next().ok_or_else(|| syn::Error::new(Span::call_site(), "use this through `cascade-decay`"))?;
+    Ok((facade, tokens.collect()))
 }

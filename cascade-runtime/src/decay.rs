@@ -3,7 +3,7 @@
 use crate::kernel::Compiled;
 use crate::observables::{self, Breakdown, Channel};
 use crate::storage::Storage;
-use crate::{Error, Gradient, Options, Width};
+use crate::{Error, Gradient, Options, Width, warnings};
 
 /// A compiled process: what `cascade!` gives.
 ///
@@ -88,6 +88,17 @@ pub trait Decay: Compiled + Sized {
     fn diagrams(&self, params: &Self::Params, options: &Options) -> Result<Breakdown, Error> {
         self.check_model(params)?;
         observables::breakdown(self, params, options)
+    }
+
+    /// What limits the meaning of the width at `params`, each with what to do about it: a total width below one of its
+    /// parts, a parameter that loses its digits, or something doubtful in the model.
+    ///
+    /// It costs about as much as a few widths, so call it before and after a fit, not inside.
+    fn warnings(&self, params: &Self::Params) -> Vec<String> {
+        match self.check_model(params) {
+            Ok(()) => warnings::all(self, params),
+            Err(error) => vec![error.to_string()],
+        }
     }
 }
 

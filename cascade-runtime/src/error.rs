@@ -37,6 +37,8 @@ pub enum Error {
     NonFinite {
         /// The input or derived parameter.
         parameter: String,
+        /// For a derived one, the first few inputs that it follows from.
+        inputs: Vec<String>,
     },
     /// The process needs a width that a card left as `auto`.
     #[non_exhaustive]
@@ -105,7 +107,7 @@ pub enum Divergence {
 impl Error {
     #[doc(hidden)]
     pub fn non_finite(parameter: &str) -> Self {
-        Error::NonFinite { parameter: parameter.to_owned() }
+        Error::NonFinite { parameter: parameter.to_owned(), inputs: Vec::new() }
     }
 
     #[doc(hidden)]
@@ -153,9 +155,14 @@ impl fmt::Display for Error {
                 "infrared divergence on the line `{line}`: it is massless and splits into collinear massless \
                  particles. Give those their masses, or leave the line out with `without`"
             ),
-            Error::NonFinite { parameter } => {
+            Error::NonFinite { parameter, inputs } if inputs.is_empty() => {
                 write!(f, "the parameter `{parameter}` is not finite: check it, or the inputs that it is derived from")
             }
+            Error::NonFinite { parameter, inputs } => write!(
+                f,
+                "the parameter `{parameter}` is not finite here, or not real: check `{}`, from which it is derived",
+                inputs.join("`, `")
+            ),
             Error::Singular { zeros } if zeros.is_empty() => {
                 write!(f, "the width overflows: check the sizes of the parameters")
             }

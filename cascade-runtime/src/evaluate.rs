@@ -172,15 +172,19 @@ fn all_finite<T: Scalar>(numbers: &[T]) -> bool {
 #[cold]
 fn blame<T: Scalar>(plan: &Plan, inputs: &[T], constants: &[T]) -> Error {
     let inputs = plan.inputs.iter().zip(inputs);
-    let derived = plan.derived.iter().map(|used| (used, &constants[used.index]));
-    match inputs.clone().chain(derived).find(|(_, number)| !number.value().is_finite()) {
-        Some((used, number)) if is_unset(number.value()) => {
-            Error::Unset { parameter: plan.names[used.name].to_string() }
-        }
-        Some((used, _)) => Error::NonFinite { parameter: plan.names[used.name].to_string() },
-        None => {
-            let zeros = inputs.filter(|(_, number)| number.value() == 0.0);
-            Error::Singular { zeros: zeros.map(|(used, _)| plan.names[used.name].to_string()).collect() }
-        }
+    let is_lost = |number: &T| !number.value().is_finite();
+    if let Some((used, number)) = inputs.clone().find(|(_, number)| is_lost(number)) {
+        let parameter = &plan.names[used.name];
+        return if is_unset(number.value()) {
+            Error::Unset { parameter: parameter.to_string() }
+        } else {
+            Error::non_finite(parameter)
+        };
     }
+    if let Some(derived) = plan.derived.iter().find(|derived| is_lost(&constants[derived.constant])) {
+        let inputs = plan.names[derived.inputs].split_terminator(',').map(str::to_owned).collect();
+        return Error::NonFinite { parameter: plan.names[derived.name].to_string(), inputs };
+    }
+    let zeros = inputs.filter(|(_, number)| number.value() == 0.0);
+    Error::Singular { zeros: zeros.map(|(used, _)| plan.names[used.name].to_string()).collect() }
 }

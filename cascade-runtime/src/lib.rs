@@ -26,6 +26,7 @@ mod step;
 pub mod storage;
 #[doc(hidden)]
 pub mod text;
+mod warnings;
 mod width;
 
 pub use card::CardReport;
@@ -41,4 +42,6 @@ pub use parameters::Parameters;
 pub use quadrature::{Resonance, integrate_over_mass};
 #[doc(hidden)]
 pub use serde;
+#[doc(hidden)]
+pub use warnings::lost_digits;
 pub use width::{Gradient, Width};

@@ -70,6 +70,16 @@ pub struct Line {
     pub limit: Limit,
     /// An earlier line that this one equals wherever some [`Plan::differences`] vanish.
     pub alike: Option<(usize, Run)>,
+    pub on_pole: OnPole,
+}
+
+/// How an off-shell line's partial width follows from a form factor at its pole: times `factor` and a `power` of the mass.
+#[derive(Clone, Copy, Debug)]
+pub struct OnPole {
+    /// That form factor is among this many of the first.
+    pub candidates: u8,
+    pub factor: f64,
+    pub power: i8,
 }
 
 /// One channel of a line.
@@ -169,12 +179,30 @@ pub struct Daughter {
     pub twin: Option<usize>,
 }
 
-/// A parameter that the process depends on.
+/// An input that the process depends on.
 #[derive(Clone, Copy, Debug)]
 pub struct Used {
     pub name: usize,
-    /// Its place in the model if it is an input, among the constants if it is derived.
+    /// Its place in the model.
     pub index: usize,
+}
+
+/// A derived parameter, or one part of a complex one, that the process computes.
+#[derive(Clone, Copy, Debug)]
+pub struct Derived {
+    pub name: usize,
+    pub constant: usize,
+    /// Among the names: a list of the inputs that it follows from.
+    pub inputs: usize,
+}
+
+/// A warning that the compiler has prepared.
+#[derive(Clone, Copy, Debug)]
+pub struct Caution {
+    /// Among the names.
+    pub text: usize,
+    /// A constant that is zero where the warning does not apply; none if it always does.
+    pub condition: Option<usize>,
 }
 
 /// A compiled process. Lines come after those that they decay to, so the last is the parent.
@@ -182,7 +210,9 @@ pub struct Used {
 pub struct Plan {
     pub names: Cow<'static, [Cow<'static, str>]>,
     pub inputs: Cow<'static, [Used]>,
-    pub derived: Cow<'static, [Used]>,
+    /// Each after those that it follows from.
+    pub derived: Cow<'static, [Derived]>,
+    pub cautions: Cow<'static, [Caution]>,
     pub constants: usize,
     pub lines: Cow<'static, [Line]>,
     pub branches: Cow<'static, [Branch]>,

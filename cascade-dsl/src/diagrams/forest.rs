@@ -9,10 +9,20 @@ use std::sync::Arc;
 use super::missing::missing_vertex;
 use super::{Pattern, Subtree, diagrams};
 use crate::diagnostic::{Result, Span};
+use crate::expression::NodeId;
 use crate::limits;
 use crate::model::{Model, ParticleId};
 
 pub(crate) type ClassId = usize;
+
+/// The width in the propagator of a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum LineWidth {
+    #[default]
+    OfParticle,
+    /// What its step has put in the place of that, as the [`key`](crate::expression::Value::key) of a value.
+    Replaced(u64, NodeId),
+}
 
 /// A set of subtrees that start with the same particle.
 #[derive(Clone, Debug)]
@@ -21,6 +31,7 @@ pub(crate) struct Class {
     pub off_shell: bool,
     /// The daughters of each channel, sorted; no channel for a final particle.
     pub channels: Vec<Vec<ClassId>>,
+    pub width: LineWidth,
     /// A step that it comes from.
     pub span: Span,
 }
@@ -33,7 +44,7 @@ pub(crate) struct Forest {
     pub without: Vec<ParticleId>,
     /// The diagrams of the only step, if they were picked beforehand.
     pub picked: Option<Vec<Arc<Subtree>>>,
-    planted: BTreeMap<Channel, ClassId>,
+    planted: BTreeMap<(Channel, LineWidth), ClassId>,
 }
 
 /// A particle, whether it is off shell, and its daughters.
@@ -91,7 +102,13 @@ impl Forest {
             }
             for ((particle, off_shell, slots), channels) in groups {
                 slots.iter().for_each(|slot| fitting[*slot].push(classes.len()));
-                classes.push(Class { particle, off_shell, channels, span: pattern.slots[slots[0]].span });
+                classes.push(Class {
+                    particle,
+                    off_shell,
+                    channels,
+                    width: LineWidth::OfParticle,
+                    span: pattern.slots[slots[0]].span,
+                });
             }
         }
         // The parent is the only slot of its height, and one particle, so its class came last.
@@ -124,26 +141,39 @@ impl Forest {
     fn class(&mut self, particle: ParticleId, off_shell: bool, channels: Vec<Vec<ClassId>>) -> ClassId {
         self.classes.iter().position(|class| class.particle == particle && class.channels == channels).unwrap_or_else(
             || {
-                self.classes.push(Class { particle, off_shell, channels, span: Span::default() });
+                self.classes.push(Class {
+                    particle,
+                    off_shell,
+                    channels,
+                    width: LineWidth::OfParticle,
+                    span: Span::default(),
+                });
                 self.classes.len() - 1
             },
         )
     }
 
     /// Adds a diagram as a chain. Returns its class, and the orderings of identical subtrees that the chain divides out.
-    pub fn plant(&mut self, diagram: &Subtree, span: Span) -> (ClassId, f64) {
-        self.plant_line(diagram, false, span)
+    pub fn plant(&mut self, diagram: &Subtree, span: Span, width: &dyn Fn(&Subtree) -> LineWidth) -> (ClassId, f64) {
+        self.plant_line(diagram, false, span, width)
     }
 
-    fn plant_line(&mut self, line: &Subtree, off_shell: bool, span: Span) -> (ClassId, f64) {
+    fn plant_line(
+        &mut self,
+        line: &Subtree,
+        off_shell: bool,
+        span: Span,
+        widths: &dyn Fn(&Subtree) -> LineWidth,
+    ) -> (ClassId, f64) {
         let (mut daughters, below): (Vec<ClassId>, Vec<f64>) =
-            line.children.iter().map(|child| self.plant_line(child, !child.children.is_empty(), span)).unzip();
+            line.children.iter().map(|child| self.plant_line(child, !child.children.is_empty(), span, widths)).unzip();
+        let width = if off_shell { widths(line) } else { LineWidth::OfParticle };
         daughters.sort_unstable();
         let orderings = below.iter().product::<f64>()
             * if daughters.len() == 2 && daughters[0] == daughters[1] { 2.0 } else { 1.0 };
-        let class = *self.planted.entry((line.particle, off_shell, daughters.clone())).or_insert_with(|| {
+        let class = *self.planted.entry(((line.particle, off_shell, daughters.clone()), width)).or_insert_with(|| {
             let channels = Some(daughters).filter(|daughters| !daughters.is_empty()).into_iter().collect();
-            self.classes.push(Class { particle: line.particle, off_shell, channels, span });
+            self.classes.push(Class { particle: line.particle, off_shell, channels, width, span });
             self.classes.len() - 1
         });
         (class, orderings)

@@ -8,7 +8,7 @@ mod generate;
 mod missing;
 mod pattern;
 
-pub(crate) use forest::{ClassId, Forest};
+pub(crate) use forest::{Class, ClassId, Forest, LineWidth};
 pub use generate::Subtree;
 pub(crate) use generate::{diagrams, diagrams_among};
 pub(crate) use pattern::Pattern;

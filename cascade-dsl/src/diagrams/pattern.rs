@@ -103,7 +103,8 @@ impl Binder<'_> {
 
     fn spelling(&self, occurrence: &Occurrence) -> Result<Spelling> {
         self.particles(occurrence)?;
-        Ok(match self.model.particle(&occurrence.name.text) {
+        let is_label = self.labels.iter().any(|(label, _)| *label == occurrence.name.text);
+        Ok(match self.model.as_typed(&occurrence.name.text).filter(|_| !is_label) {
             Some(particle) => Spelling::Particle(particle, occurrence.off_shell),
             None => Spelling::Label(occurrence.name.text.clone(), occurrence.off_shell),
         })

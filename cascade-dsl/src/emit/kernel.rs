@@ -79,7 +79,11 @@ impl<'a> Writer<'a> {
             Op::Sqrt => format!("{}.sqrt()", atom(a)),
             Op::Abs => format!("{}.abs()", atom(a)),
             Op::Positive => format!("{}.at_least(0.0)", atom(a)),
-            Op::Atan2 => format!("{}.atan2({})", atom(a), any(b)),
+            Op::Binary(function) => {
+                let function = format!("{function:?}").replace('(', "(Analytic::");
+                format!("Binary::{function}.apply({}, {})", any(a), any(b))
+            }
+            Op::Select => format!("select({}, {}, {})", any(a), any(b), any(c)),
             Op::Apply(function) => format!("Function::{function:?}.apply({})", any(a)),
         };
         (text, Binding::Atom)
@@ -101,6 +105,7 @@ impl<'a> Writer<'a> {
                 "input",
                 "by",
                 "one",
+                "select",
                 "slopes",
                 "engine",
                 "call",

@@ -15,7 +15,8 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
     let names: String = plan.names.iter().map(|name| format!("Cow::Borrowed({name:?}),")).collect();
     let lists = [
         list("inputs", "Used", &plan.inputs),
-        list("derived", "Used", &plan.derived),
+        list("derived", "Derived", &plan.derived),
+        list("cautions", "Caution", &plan.cautions),
         list("lines", "Line", &plan.lines),
         list("branches", "Branch", &plan.branches),
         list("daughters", "Daughter", &plan.daughters),

@@ -27,7 +27,6 @@ impl From<Exact> for Complex {
 impl Complex {
     pub const ZERO: Complex = Complex::number(0.0, 0.0);
     pub const ONE: Complex = Complex::number(1.0, 0.0);
-    pub const I: Complex = Complex::number(0.0, 1.0);
 
     pub const fn number(re: f64, im: f64) -> Complex {
         Complex { re: Value::number(re), im: Value::number(im) }
@@ -99,21 +98,5 @@ impl Complex {
     pub fn exp(self, graph: &mut Graph) -> Complex {
         let phase = Complex { re: graph.apply(Function::Cos, self.im), im: graph.apply(Function::Sin, self.im) };
         phase.mul(graph.apply(Function::Exp, self.re).into(), graph)
-    }
-
-    /// The principal logarithm.
-    pub fn ln(self, graph: &mut Graph) -> Complex {
-        let modulus = self.abs(graph);
-        Complex { re: graph.apply(Function::Ln, modulus), im: graph.atan2(self.im, self.re) }
-    }
-
-    /// The principal square root.
-    pub fn sqrt(self, graph: &mut Graph) -> Complex {
-        if let Some(real) = self.as_real() {
-            let (above, below) = (graph.positive(real), graph.positive(real.scaled(-1.0)));
-            return Complex { re: graph.sqrt(above), im: graph.sqrt(below) };
-        }
-        let (modulus, half) = (self.abs(graph), graph.atan2(self.im, self.re).scaled(0.5));
-        Complex::from(half).times_i().exp(graph).mul(graph.sqrt(modulus).into(), graph)
     }
 }

@@ -1,60 +1,52 @@
 //! Turns a model's formulas into expressions.
 
-use cascade_runtime::kernel::Function;
+use cascade_runtime::kernel::{Analytic, Binary, Function};
 
+use super::functions::{Elementary, check_call, elementary, is_complex};
+use super::verbatim::{Typed, Verbatim, of_reals, real_power};
 use super::{Complex, Graph, Value};
-use crate::diagnostic::{Result, list, suggest};
+use crate::diagnostic::Result;
 use crate::syntax::{Expr, ExprKind};
 
 pub(crate) const CONSTANTS: [&str; 2] = ["i", "pi"];
 
-const FUNCTIONS: [(&str, usize); 21] = [
-    ("sqrt", 1),
-    ("csqrt", 1),
-    ("exp", 1),
-    ("log", 1),
-    ("clog", 1),
-    ("sin", 1),
-    ("cos", 1),
-    ("tan", 1),
-    ("asin", 1),
-    ("acos", 1),
-    ("atan", 1),
-    ("atan2", 2),
-    ("sinh", 1),
-    ("cosh", 1),
-    ("tanh", 1),
-    ("abs", 1),
-    ("arg", 1),
-    ("re", 1),
-    ("im", 1),
-    ("conj", 1),
-    ("step", 1),
-];
+/// Whole powers up to this are multiplied out.
+const LARGEST_POWER: f64 = 1024.0;
 
-/// Checks the name of a function and the number of its arguments. `others` are further names to suggest.
-pub(crate) fn check_call(
-    name: &str,
-    arguments: usize,
-    others: impl Iterator<Item = &'static str>,
-) -> std::result::Result<(), String> {
-    match FUNCTIONS.iter().find(|function| function.0 == name) {
-        Some((_, count)) if *count == arguments => Ok(()),
-        Some((_, count)) => Err(format!("`{name}` takes {count} argument{}", if *count == 1 { "" } else { "s" })),
-        None => {
-            let (known, others) = (FUNCTIONS.map(|function| function.0), others.collect::<Vec<_>>());
-            if others.contains(&name) {
-                return Err(format!("`{name}` is a tensor, and belongs in a `vertex`"));
-            }
-            let remedy = suggest(name, known.into_iter().chain(others), || format!("there are {}", list(known)));
-            Err(format!("unknown function `{name}`; {remedy}"))
-        }
+/// The parameters that a formula may use.
+pub(crate) trait Scope {
+    fn graph(&mut self) -> &mut Graph;
+    fn value(&self, name: &str) -> Option<Complex>;
+    /// Whether a parameter has a complex type; none if there is no such parameter.
+    fn has_complex_type(&self, name: &str) -> Option<bool>;
+    /// A formula that has been evaluated before, once more with the signs of its zeros.
+    fn verbatim(&mut self, expression: &Expr) -> Typed;
+}
+
+/// The scope without parameters.
+impl Scope for Graph {
+    fn graph(&mut self) -> &mut Graph {
+        self
     }
+    fn value(&self, _: &str) -> Option<Complex> {
+        None
+    }
+    fn has_complex_type(&self, _: &str) -> Option<bool> {
+        None
+    }
+    fn verbatim(&mut self, expression: &Expr) -> Typed {
+        Verbatim { graph: self, names: &constant }.evaluate(expression)
+    }
+}
+
+/// The value of one of the [`CONSTANTS`].
+pub(crate) fn constant(name: &str) -> Typed {
+    if name == "i" { Typed::I } else { Typed::real(Value::number(std::f64::consts::PI)) }
 }
 
 /// The value of a formula without parameters.
 pub(crate) fn number(expression: &Expr) -> Result<f64> {
-    let value = evaluate(expression, &mut Graph::default(), &|_| None).ok();
+    let value = evaluate(expression, &mut Graph::default()).ok();
     let real = value.and_then(Complex::as_real).and_then(Value::as_number).filter(|number| number.is_finite());
     real.ok_or_else(|| {
         expression
@@ -63,109 +55,140 @@ pub(crate) fn number(expression: &Expr) -> Result<f64> {
     })
 }
 
-pub(crate) fn evaluate(
-    expression: &Expr,
-    graph: &mut Graph,
-    names: &dyn Fn(&str) -> Option<Complex>,
-) -> Result<Complex> {
+pub(crate) fn evaluate(expression: &Expr, scope: &mut dyn Scope) -> Result<Complex> {
     Ok(match &expression.kind {
         ExprKind::Number(number) => Complex::number(*number, 0.0),
-        ExprKind::Name(name) => match (names(name), name.as_str()) {
-            (Some(value), _) => value,
-            (None, "i") => Complex::I,
-            (None, "pi") => Complex::number(std::f64::consts::PI, 0.0),
-            _ => return Err(expression.span.error(format!("unknown parameter `{name}`"))),
+        ExprKind::Name(name) => match scope.value(name) {
+            Some(value) => value,
+            None if CONSTANTS.contains(&name.as_str()) => constant(name).into(),
+            None => return Err(expression.span.error(format!("unknown parameter `{name}`"))),
         },
         ExprKind::Sum(terms) => {
             let mut sum = Complex::ZERO;
             for (subtracted, term) in terms {
-                sum = sum.add(evaluate(term, graph, names)?.scaled(if *subtracted { -1.0 } else { 1.0 }), graph);
+                let term = evaluate(term, scope)?;
+                sum = sum.add(term.scaled(if *subtracted { -1.0 } else { 1.0 }), scope.graph());
             }
             sum
         }
         ExprKind::Product(factors) => {
             let mut product = Complex::ONE;
             for (divides, factor) in factors {
-                let factor = evaluate(factor, graph, names)?;
-                product = product.mul(if *divides { factor.recip(graph) } else { factor }, graph);
+                let factor = evaluate(factor, scope)?;
+                let factor = if *divides { factor.recip(scope.graph()) } else { factor };
+                product = product.mul(factor, scope.graph());
             }
             product
         }
-        ExprKind::Power(parts) => {
-            let (base, exponent) = (evaluate(&parts[0], graph, names)?, evaluate(&parts[1], graph, names)?);
-            power(base, exponent, graph)
-        }
+        ExprKind::Power(parts) => power(expression, &parts[..], false, scope)?,
         ExprKind::Call(name, arguments) => {
             check_call(name, arguments.len(), [].into_iter()).map_err(|message| expression.span.error(message))?;
-            let arguments =
-                arguments.iter().map(|argument| evaluate(argument, graph, names)).collect::<Result<Vec<_>>>()?;
-            call(name, &arguments, graph)
+            call(expression, name, arguments, scope)?
         }
     })
 }
 
-fn power(base: Complex, exponent: Complex, graph: &mut Graph) -> Complex {
-    match exponent.as_real().and_then(Value::as_number) {
-        Some(0.0) => Complex::ONE,
-        Some(negative) if negative < 0.0 => power(base, exponent.scaled(-1.0), graph).recip(graph),
-        Some(whole) if whole.fract() == 0.0 && whole <= 1024.0 => {
-            let half = power(base, Complex::number((0.5 * whole).floor(), 0.0), graph);
-            half.mul(half, graph).mul(if whole % 2.0 == 0.0 { Complex::ONE } else { base }, graph)
+fn has_complex_type(parts: &[Expr], scope: &dyn Scope) -> bool {
+    parts.iter().any(|part| is_complex(part, &|name| scope.has_complex_type(name).unwrap_or(name == "i")))
+}
+
+/// `parts` are the base and the exponent of `whole`.
+fn power(whole: &Expr, parts: &[Expr], goes_complex: bool, scope: &mut dyn Scope) -> Result<Complex> {
+    let base = evaluate(&parts[0], scope)?;
+    let exponent = evaluate(&parts[1], scope)?;
+    let number = exponent.as_real().and_then(Value::as_number).filter(|number| number.abs() <= LARGEST_POWER);
+    if let Some(number) = number.filter(|number| number.fract() == 0.0) {
+        return Ok(whole_power(base, number as i32, scope.graph()));
+    }
+    // The model language takes a base that is real where it stands for a real one, whatever its type.
+    let stays_real = !goes_complex && base.im.is_zero() && exponent.im.is_zero();
+    if !stays_real && has_complex_type(parts, scope) {
+        return Ok(scope.verbatim(whole).into());
+    }
+    let graph = scope.graph();
+    Ok(match number.filter(|number| number.fract().abs() == 0.5) {
+        Some(half) if stays_real => whole_power(graph.sqrt(base.re).into(), (2.0 * half) as i32, graph),
+        Some(half) => whole_power(root_of_real(base.re, graph), (2.0 * half) as i32, graph),
+        None if stays_real => real(real_power(base.re, exponent.re, graph), graph).into(),
+        None => real_power(base.re, exponent.re, graph),
+    })
+}
+
+fn whole_power(base: Complex, exponent: i32, graph: &mut Graph) -> Complex {
+    match exponent {
+        0 => Complex::ONE,
+        ..0 => whole_power(base, -exponent, graph).recip(graph),
+        _ => {
+            let half = whole_power(base, exponent / 2, graph);
+            half.mul(half, graph).mul(if exponent % 2 == 0 { Complex::ONE } else { base }, graph)
         }
-        Some(half) if half.fract() == 0.5 && half <= 512.0 => {
-            power(call("sqrt", &[base], graph), exponent.scaled(2.0), graph)
-        }
-        _ => call("log", &[base], graph).mul(exponent, graph).exp(graph),
     }
 }
 
-/// A function of a real argument stays real, and is NaN outside its domain. `csqrt` and `clog` leave the real axis.
-fn call(name: &str, arguments: &[Complex], graph: &mut Graph) -> Complex {
-    let z = arguments[0];
-    let real = match name {
-        "log" => Some(Function::Ln),
-        "sin" => Some(Function::Sin),
-        "cos" => Some(Function::Cos),
-        "tan" => Some(Function::Tan),
-        "asin" => Some(Function::Asin),
-        "acos" => Some(Function::Acos),
-        "atan" => Some(Function::Atan),
-        "sinh" => Some(Function::Sinh),
-        "cosh" => Some(Function::Cosh),
-        "tanh" => Some(Function::Tanh),
-        _ => None,
-    };
-    if let (Some(function), Some(x)) = (real, z.as_real()) {
-        return graph.apply(function, x).into();
+fn root_of_real(x: Value, graph: &mut Graph) -> Complex {
+    let [re, im] = [x, x.scaled(-1.0)].map(|part| {
+        let positive = graph.positive(part);
+        graph.sqrt(positive)
+    });
+    Complex { re, im }
+}
+
+/// The real part, which is NaN where there is an imaginary one.
+fn real(z: Complex, graph: &mut Graph) -> Value {
+    z.as_real().unwrap_or_else(|| graph.binary(Binary::Real, z.re, z.im))
+}
+
+/// `whole` is the call of `name` with these `arguments`.
+fn call(whole: &Expr, name: &str, arguments: &[Expr], scope: &mut dyn Scope) -> Result<Complex> {
+    if name == "cpow" {
+        return power(whole, arguments, true, scope);
     }
-    let over_i = |z: Complex| z.times_i().scaled(-1.0);
-    match name {
-        "sqrt" if z.im.is_zero() => graph.sqrt(z.re).into(),
-        "sqrt" | "csqrt" => z.sqrt(graph),
-        "exp" => z.exp(graph),
-        "log" | "clog" => z.ln(graph),
-        "sinh" | "cosh" => {
-            let mirror = z.scaled(-1.0).exp(graph).scaled(if name == "sinh" { -1.0 } else { 1.0 });
-            z.exp(graph).add(mirror, graph).scaled(0.5)
+    let values = arguments.iter().map(|argument| evaluate(argument, scope)).collect::<Result<Vec<_>>>()?;
+    let z = values[0];
+    let function = elementary(name);
+    let may_be_on_cut = match function {
+        Some(own) => {
+            own.analytic.has_cut() && (own.goes_complex || !z.im.is_zero()) && has_complex_type(arguments, scope)
         }
-        "tanh" => call("sinh", &[z], graph).mul(call("cosh", &[z], graph).recip(graph), graph),
-        "sin" => over_i(call("sinh", &[z.times_i()], graph)),
-        "cos" => call("cosh", &[z.times_i()], graph),
-        "tan" => over_i(call("tanh", &[z.times_i()], graph)),
-        "asin" => {
-            over_i(Complex::ONE.add(z.mul(z, graph).scaled(-1.0), graph).sqrt(graph).add(z.times_i(), graph).ln(graph))
+        None => name == "arg" || name == "atan2",
+    };
+    if may_be_on_cut {
+        return Ok(scope.verbatim(whole).into());
+    }
+    let graph = scope.graph();
+    Ok(match (name, function) {
+        (_, Some(function)) => elementary_call(name, function, z, graph),
+        ("abs", _) => z.abs(graph).into(),
+        ("re", _) => z.re.into(),
+        ("im", _) => z.im.into(),
+        ("conj", _) => z.conj(),
+        ("real", _) => real(z, graph).into(),
+        ("complex", _) => z.add(values[1].times_i(), graph),
+        ("select", _) => {
+            let condition = z.abs(graph);
+            let re = graph.select(condition, values[1].re, values[2].re);
+            Complex { re, im: graph.select(condition, values[1].im, values[2].im) }
         }
-        "acos" => call("asin", &[z], graph).scaled(-1.0).add(Complex::number(std::f64::consts::FRAC_PI_2, 0.0), graph),
-        "atan" => {
-            let [plus, minus] = [z.times_i(), over_i(z)].map(|w| Complex::ONE.add(w, graph).ln(graph));
-            over_i(plus.add(minus.scaled(-1.0), graph)).scaled(0.5)
+        _ => of_reals(name, z.re, values[values.len() - 1].re, graph).into(),
+    })
+}
+
+/// If the function has a cut, `z` is real.
+fn elementary_call(name: &str, function: Elementary, z: Complex, graph: &mut Graph) -> Complex {
+    let is_real_for_reals =
+        !function.analytic.has_cut() || matches!(function.analytic, Analytic::Atan | Analytic::Asinh);
+    match (function.analytic, z.as_real()) {
+        (_, Some(x)) if is_real_for_reals || !function.goes_complex => of_reals(name, x, x, graph).into(),
+        (Analytic::Exp, _) => z.exp(graph),
+        (Analytic::Sqrt, _) => root_of_real(z.re, graph),
+        (Analytic::Ln, _) => {
+            let size = graph.abs(z.re);
+            let negative = graph.apply(Function::Negative, z.re);
+            Complex { re: graph.apply(Function::Ln, size), im: negative.scaled(std::f64::consts::PI) }
         }
-        "atan2" => graph.atan2(z.re, arguments[1].re).into(),
-        "abs" => z.abs(graph).into(),
-        "arg" => graph.atan2(z.im, z.re).into(),
-        "im" => z.im.into(),
-        "conj" => z.conj(),
-        "step" => graph.apply(Function::Negative, z.re.scaled(-1.0)).into(),
-        _ => z.re.into(),
+        (analytic, _) => {
+            let [re, im] = [Binary::Re, Binary::Im].map(|part| graph.binary(part(analytic), z.re, z.im));
+            Complex { re, im }
+        }
     }
 }

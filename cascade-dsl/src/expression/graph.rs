@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
-use cascade_runtime::kernel::Function;
+use cascade_runtime::kernel::{Binary, Function, select};
 
 pub(crate) type NodeId = u32;
 
@@ -56,23 +56,26 @@ pub(crate) enum Node {
     Sqrt(NodeId),
     Abs(NodeId),
     Positive(NodeId),
-    Atan2(NodeId, NodeId),
     Apply(Function, NodeId),
+    Binary(Binary, NodeId, NodeId),
+    /// The second unless the first is zero, else the third.
+    Select(NodeId, NodeId, NodeId),
 }
 
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = NodeId> {
-        let (first, second) = match self {
-            Node::One | Node::Input(_) | Node::Fixed(_) | Node::Load(_) => (None, None),
-            Node::Sum(a, b, _) | Node::Product(a, b) | Node::Atan2(a, b) => (Some(a), Some(b)),
+        let (operands, count) = match self {
+            Node::One | Node::Input(_) | Node::Fixed(_) | Node::Load(_) => ([0; 3], 0),
             Node::Scale(a, _)
             | Node::Recip(a)
             | Node::Sqrt(a)
             | Node::Abs(a)
             | Node::Positive(a)
-            | Node::Apply(_, a) => (Some(a), None),
+            | Node::Apply(_, a) => ([a, 0, 0], 1),
+            Node::Sum(a, b, _) | Node::Product(a, b) | Node::Binary(_, a, b) => ([a, b, 0], 2),
+            Node::Select(a, b, c) => ([a, b, c], 3),
         };
-        first.into_iter().chain(second)
+        operands.into_iter().take(count)
     }
 }
 
@@ -274,11 +277,30 @@ impl Graph {
         self.node(Node::Apply(function, argument))
     }
 
-    pub fn atan2(&mut self, y: Value, x: Value) -> Value {
-        if let (Some(y), Some(x)) = (y.as_number(), x.as_number()) {
-            return Value::number(y.atan2(x));
+    pub fn binary(&mut self, function: Binary, a: Value, b: Value) -> Value {
+        if let (Some(a), Some(b)) = (a.as_number(), b.as_number()) {
+            return Value::number(function.apply(a, b));
         }
-        let node = Node::Atan2(self.whole(y).node, self.whole(x).node);
+        let node = Node::Binary(function, self.whole(a).node, self.whole(b).node);
         self.node(node)
+    }
+
+    /// `then` unless `condition` is zero, else `otherwise`.
+    pub fn select(&mut self, condition: Value, then: Value, otherwise: Value) -> Value {
+        match condition.as_number().map(|number| select(number, 1.0, 0.0)) {
+            Some(1.0) => then,
+            Some(0.0) => otherwise,
+            _ if then.key() == otherwise.key() => then,
+            _ => {
+                let [condition, then, otherwise] = [condition, then, otherwise].map(|value| self.whole(value).node);
+                self.node(Node::Select(condition, then, otherwise))
+            }
+        }
+    }
+
+    /// 1 where `a` is below `b`, else 0.
+    pub fn is_below(&mut self, a: Value, b: Value) -> Value {
+        let excess = self.binary(Binary::Sub, a, b);
+        self.apply(Function::Negative, excess)
     }
 }

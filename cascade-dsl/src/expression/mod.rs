@@ -3,7 +3,9 @@
 
 mod complex;
 pub(crate) mod formula;
+pub(crate) mod functions;
 mod graph;
+pub(crate) mod verbatim;
 
 pub(crate) use complex::Complex;
 pub(crate) use graph::{Graph, Node, NodeId, QuickMap, Stage, Value};

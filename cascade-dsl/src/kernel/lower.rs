@@ -196,7 +196,8 @@ impl Lowering<'_> {
             Node::Sqrt(_) => Op::Sqrt,
             Node::Abs(_) => Op::Abs,
             Node::Positive(_) => Op::Positive,
-            Node::Atan2(..) => Op::Atan2,
+            Node::Binary(function, ..) => Op::Binary(function),
+            Node::Select(..) => Op::Select,
             Node::Apply(function, _) => Op::Apply(function),
         };
         let mut operands = [0; 3];

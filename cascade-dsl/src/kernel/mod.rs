@@ -46,7 +46,4 @@ pub struct Compilation {
     pub constants: Kernel,
     /// The kernels that the plan refers to.
     pub kernels: Vec<Kernel>,
-    /// The width parameters of a step's legs that radiate an off-shell massless vector. Unless those are zero, the
-    /// diagrams' longitudinal parts do not cancel.
-    pub gauge_breaking: Vec<String>,
 }

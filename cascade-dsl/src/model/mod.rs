@@ -1,13 +1,17 @@
 //! A model: parameters, particles, and vertices as sums of coupling × colour × Lorentz structure.
 
+pub(crate) mod consistency;
+mod derived;
 mod files;
 pub(crate) mod native;
 mod point;
-mod rule;
+pub(crate) mod rule;
+mod spellings;
 mod ufo;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
+pub(crate) use derived::Derived;
 pub use files::Files;
 pub use point::Point;
 
@@ -34,13 +38,6 @@ pub struct Input {
     pub doc: String,
     /// Its block and indices in a card, such as `MASS 25`.
     pub place: String,
-}
-
-/// A parameter that follows from earlier ones.
-#[derive(Clone, Debug)]
-pub(crate) struct Derived {
-    pub name: String,
-    pub formula: Expr,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,7 +82,7 @@ pub(crate) struct Term {
 
 impl Term {
     fn tensors(&self) -> Tensors<'_> {
-        Tensors { colour: &self.colour, lorentz: &self.lorentz }
+        Tensors { colour: &self.colour, lorentz: &self.lorentz, orders: &[] }
     }
 }
 
@@ -93,6 +90,8 @@ impl Term {
 pub(crate) struct Tensors<'a> {
     pub colour: &'a Structure,
     pub lorentz: &'a Structure,
+    /// The coupling's power of each of [`Model::order_limits`].
+    pub orders: &'a [i64],
 }
 
 /// A Feynman rule, with its factor i. Legs and momenta are incoming.
@@ -109,6 +108,10 @@ enum Feynman {
 }
 
 impl Vertex {
+    pub fn is_from_ufo(&self) -> bool {
+        matches!(self.rule, Feynman::Unread(_))
+    }
+
     /// The tensors of the terms whose couplings `keep` accepts.
     pub fn terms(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Tensors<'_>>, String> {
         match &self.rule {
@@ -132,8 +135,14 @@ pub struct Model {
     pub labels: Vec<(String, Vec<ParticleId>)>,
     /// The inputs that a restriction has turned into constants, at their values.
     pub fixed: Vec<Input>,
-    /// What is doubtful about the model itself, each with what to do about it.
-    pub warnings: Vec<String>,
+    /// What was doubtful in its files. [`warnings`](crate::warnings) adds the checks of its vertices.
+    pub(crate) warnings: Vec<String>,
+    /// How many of the first vertices are those of the built-in model, which its tests check.
+    pub(crate) trusted: usize,
+    /// The vertices that `+ h.c.` has added to, by their places.
+    pub(crate) with_conjugate: Vec<usize>,
+    /// The coupling orders that MadGraph limits in a diagram, each with its highest power.
+    pub(crate) order_limits: Vec<(String, i64)>,
     pub(crate) derived: Vec<Derived>,
     pub(crate) parameters: QuickMap<String, Parameter>,
     /// Names and aliases.
@@ -159,14 +168,19 @@ impl Model {
         self.names.get(name).copied()
     }
 
-    /// The same for a name that may be in quotes.
+    /// The same for a name that may be in quotes or in MadGraph's spelling, or for a PDG code.
     ///
     /// # Errors
     /// A message with the nearest name.
     pub fn lookup(&self, name: &str) -> Result<ParticleId, String> {
         let quoted = name.len() >= 2 && name.starts_with('"') && name.ends_with('"');
         let text = if quoted { unquote(name) } else { name.to_owned() };
-        self.find(&Name { text, span: Span::default() }).map_err(|error| error.message)
+        let by_code = || {
+            let code = text.parse().ok()?;
+            self.particles.iter().position(|particle| particle.pdg == Some(code))
+        };
+        let found = self.as_typed(&text).or_else(by_code);
+        found.map_or_else(|| self.find(&Name { text, span: Span::default() }).map_err(|error| error.message), Ok)
     }
 
     /// A particle's name, as process text needs it.
@@ -178,25 +192,6 @@ impl Model {
     pub fn width_input(&self, particle: ParticleId) -> Option<usize> {
         let crate::syntax::ExprKind::Name(name) = &self.particles[particle].width.kind else { return None };
         if let Some(Parameter::Input(index)) = self.parameters.get(name) { Some(*index) } else { None }
-    }
-
-    /// The places of the inputs that a derived parameter follows from; none if there is no such parameter.
-    pub fn sources(&self, name: &str) -> Option<BTreeSet<usize>> {
-        let &Parameter::Derived(first) = self.parameters.get(name)? else { return None };
-        let mut inputs = BTreeSet::new();
-        let mut seen = BTreeSet::from([first]);
-        let mut unread = vec![first];
-        while let Some(next) = unread.pop() {
-            self.derived[next].formula.walk(&mut |part| {
-                let crate::syntax::ExprKind::Name(used) = &part.kind else { return };
-                match self.parameters.get(used) {
-                    Some(&Parameter::Input(index)) => _ = inputs.insert(index),
-                    Some(&Parameter::Derived(index)) if seen.insert(index) => unread.push(index),
-                    _ => {}
-                }
-            });
-        }
-        Some(inputs)
     }
 
     /// Refuses a particle that cannot be an internal line.

@@ -1,14 +1,15 @@
 //! Checks the statements of the native language, and builds a model from them.
 
-use super::{Derived, Feynman, Input, Model, Parameter, Particle, ParticleId, Spin, Vertex, rule};
+use super::{Feynman, Input, Model, Parameter, Particle, ParticleId, STANDARD_MODEL, Spin, Vertex, rule};
 use crate::diagnostic::{Result, Span, list, suggest};
-use crate::expression::formula;
+use crate::expression::{formula, functions};
 use crate::limits;
 use crate::syntax::model::{Statement, model};
 use crate::syntax::{Expr, ExprKind, Name};
 
 pub(super) fn read(text: &str) -> Result<Model> {
-    let (statements, mut model) = (model(text)?, Model::default());
+    let statements = model(text)?;
+    let mut model = base(&statements)?;
     // Statements may come in any order, except that a `let` needs the `let`s that it uses above it.
     for round in 0..5 {
         for statement in &statements {
@@ -36,7 +37,7 @@ pub(super) fn read(text: &str) -> Result<Model> {
                         }
                     })?;
                     model.declare(name, Parameter::Derived(model.derived.len()))?;
-                    model.derived.push(Derived { name: name.text.clone(), formula: formula.clone() });
+                    model.push_derived(&name.text, formula.clone());
                 }
                 (2, Statement::Particle { spin, names, properties }) => model.read_particle(spin, names, properties)?,
                 (3, Statement::Alias { name, particle }) => {
@@ -57,18 +58,46 @@ pub(super) fn read(text: &str) -> Result<Model> {
         }
     }
     model.place_inputs();
+    if text == STANDARD_MODEL {
+        model.trust();
+    }
+    Ok(model)
+}
+
+/// The model that the statements add to.
+fn base(statements: &[Statement]) -> Result<Model> {
+    let mut model = Model::default();
+    for (place, statement) in statements.iter().enumerate() {
+        let Statement::Base(name) = statement else { continue };
+        if name.text != "sm" {
+            return Err(name.span.error("only the built-in model can be used: write `use sm;`"));
+        }
+        if place > 0 {
+            return Err(name.span.error("`use sm;` must be the model's first statement"));
+        }
+        model = read(STANDARD_MODEL)?;
+    }
     Ok(model)
 }
 
 const PROPERTIES: [&str; 7] = ["mass", "width", "charge", "lepton", "baryon", "colour", "pdg"];
 
 impl Model {
+    /// Spares the vertices so far their checks.
+    fn trust(&mut self) {
+        self.trusted = self.vertices.len();
+        self.with_conjugate.clear();
+    }
+
     fn declare(&mut self, name: &Name, parameter: Parameter) -> Result<()> {
         let text = name.text.as_str();
         if formula::CONSTANTS.contains(&text) || rule::MATRICES.contains(&text) {
             return Err(name.span.error(format!("`{text}` is built in; choose another name")));
         }
         match self.parameters.insert(name.text.clone(), parameter) {
+            Some(_) if self.trusted > 0 => Err(name
+                .span
+                .error(format!("the parameter `{text}` is defined already, here or in `sm`; choose another name"))),
             Some(_) => Err(name.span.error(format!("the parameter `{text}` is defined twice; remove or rename one"))),
             None => Ok(()),
         }
@@ -98,7 +127,7 @@ impl Model {
                     Some(format!("unknown parameter `{name}`; {remedy}"))
                 }
                 ExprKind::Call(name, arguments) => {
-                    formula::check_call(name, arguments.len(), rule::tensor_names()).err()
+                    functions::check_call(name, arguments.len(), rule::tensor_names()).err()
                 }
                 _ => None,
             };
@@ -154,6 +183,9 @@ impl Model {
     }
 
     fn unknown_particle(&self, name: &str, labels: &[(String, Vec<ParticleId>)]) -> String {
+        if name == "all" {
+            return "there is no label `all`; `cascade table` finds all decays of a particle".to_owned();
+        }
         let known = labels.iter().map(|(label, _)| label.as_str()).chain(self.known_names());
         match cascade_runtime::nearest(name, known) {
             Some(nearest) => format!("unknown particle `{name}`; did you mean `{}`?", crate::syntax::spelled(nearest)),
@@ -170,10 +202,11 @@ impl Model {
         for name in names {
             match labels.iter().chain(&self.labels).find(|(label, _)| *label == name.text) {
                 Some((_, group)) => members.extend(group),
-                None => members.push(
-                    self.particle(&name.text)
-                        .ok_or_else(|| name.span.error(self.unknown_particle(&name.text, labels)))?,
-                ),
+                None => {
+                    let typed = self.as_typed(&name.text).map(|particle| vec![particle]);
+                    let found = typed.or_else(|| self.customary_label(&name.text));
+                    members.extend(found.ok_or_else(|| name.span.error(self.unknown_particle(&name.text, labels)))?);
+                }
             }
         }
         members.sort_unstable();
@@ -260,6 +293,7 @@ impl Model {
                 rule: Feynman::Terms(conjugates),
             });
         }
+        self.with_conjugate.extend(plus_conjugate.then_some(self.vertices.len()));
         self.add_vertex(Vertex { legs, rule: Feynman::Terms(terms) });
         Ok(())
     }

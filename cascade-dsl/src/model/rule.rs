@@ -211,7 +211,7 @@ impl Expander<'_> {
             return Ok(products);
         }
         let Some(&(_, count, space, symbol)) = TENSORS.iter().find(|tensor| tensor.0 == name) else {
-            crate::expression::formula::check_call(name, arguments.len(), tensor_names())
+            crate::expression::functions::check_call(name, arguments.len(), tensor_names())
                 .map_err(|message| whole.span.error(message))?;
             return Err(whole.span.error(format!("`{name}` takes numbers; move the tensors out of it")));
         };
@@ -242,9 +242,17 @@ impl Expander<'_> {
 
 /// The term that the Hermitian conjugate of the Lagrangian gives, for the antiparticles of the same legs.
 pub(super) fn conjugate(term: &Term) -> Term {
-    let mut conjugate = term.clone();
-    conjugate.coupling = Expr::new(ExprKind::Call("conj".to_owned(), vec![term.coupling.clone()])).negated();
-    for monomial in conjugate.lorentz.0.iter_mut().chain(&mut conjugate.colour.0) {
+    Term {
+        coupling: Expr::new(ExprKind::Call("conj".to_owned(), vec![term.coupling.clone()])).negated(),
+        colour: conjugate_structure(&term.colour),
+        lorentz: conjugate_structure(&term.lorentz),
+    }
+}
+
+pub(crate) fn conjugate_structure(structure: &Structure) -> Structure {
+    let mut conjugate = structure.clone();
+    for monomial in &mut conjugate.0 {
+        monomial.coefficient = monomial.coefficient.conjugate();
         for factor in &mut monomial.factors {
             if matches!(factor.symbol, Symbol::Momentum | Symbol::Gamma5) {
                 monomial.coefficient = monomial.coefficient * -Exact::ONE;

@@ -1,6 +1,7 @@
 //! Text to syntax trees. Nothing here knows a particle.
 
 mod expression;
+mod hints;
 pub(crate) mod model;
 pub(crate) mod process;
 
@@ -46,12 +47,13 @@ fn parse(rule: Rule, text: &str, limit: usize) -> Result<Pair<'_>> {
 /// The parser recurses on brackets, so their depth is checked first.
 fn check_nesting(text: &str) -> Result<()> {
     let (mut depth, mut rest) = (0usize, text);
-    while let Some(at) = rest.find(['(', ')', '"', '/']) {
+    while let Some(at) = rest.find(['(', ')', '"', '/', '#']) {
         let (start, tail) = (text.len() - rest.len() + at, &rest[at..]);
         let skip_to =
             |end: &str, from: usize| tail[from..].find(end).map_or(tail.len(), |found| from + found + end.len());
         let length = match tail.as_bytes() {
             [b'/', b'/', ..] => skip_to("\n", 2),
+            [b'#', ..] if !tail[1..].trim_start_matches(' ').starts_with('[') => skip_to("\n", 1),
             [b'/', b'*', ..] => skip_to("*/", 2),
             [b'"', ..] => Grammar::parse(Rule::quoted, tail).map_or(1, |pairs| pairs.as_str().len()),
             [bracket, ..] => {
@@ -85,16 +87,7 @@ fn explain(error: &pest::error::Error<Rule>, text: &str) -> Diagnostic {
         }
     }
     let found = &rest[..length];
-    let hint = match found {
-        "->" if rules.contains(&Rule::comma) => "; put a comma between steps",
-        "+" | "-" | "~" if rules.contains(&Rule::star) => "; quote a name with more than one sign, as in \"H1++\"",
-        "in" | "let" | "without" | "where" | "pub" | "struct" if !rules.contains(&Rule::semicolon) => {
-            "; the order is `pub struct X:`, `in model:`, `let`s, steps, `without`, `where`"
-        }
-        "/" if rules.contains(&Rule::without) => "; to leave out internal lines, write `without`",
-        "(" if rules.contains(&Rule::occurrence) => "; steps need no brackets, only commas",
-        _ => "",
-    };
+    let hint = hints::hint(&text[..start], found, rules).map_or(String::new(), |hint| format!("; {hint}"));
     let expected = if expected.is_empty() { "something else".to_owned() } else { expected.join(" or ") };
     if found.is_empty() {
         let end = text.trim_end().len();

@@ -7,6 +7,8 @@ use crate::limits;
 
 #[derive(Debug)]
 pub(crate) enum Statement {
+    /// `use sm;`
+    Base(Name),
     Input {
         name: Name,
         default: Expr,
@@ -56,6 +58,7 @@ pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
                 let place = words.map(|word| word.as_str().to_uppercase()).collect::<Vec<_>>().join(" ");
                 Statement::Input { name: names.remove(0), default: formula(&pair)?, doc, place }
             }
+            Rule::base => Statement::Base(names.remove(0)),
             Rule::derived => Statement::Derived { name: names.remove(0), formula: formula(&pair)? },
             Rule::particle => {
                 let property = |pair: &Pair<'_>| Ok((super::names(pair).remove(0), formula(pair)?));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use cascade_dsl::model::ParticleId;
 
+use super::catalogue::State;
 use super::number::Number;
 use super::point::Point;
 use super::rules::{Decays, Partial, hadrons};
@@ -43,6 +44,7 @@ pub(super) fn review<T: Number>(
     warnings.extend(hadrons);
     warnings.extend(review.width_above_mass(&decays));
     warnings.extend(review.large_error(&decays));
+    warnings.extend(review.lost_digits(&decays));
     warnings.extend(review.stale_lines(&decays));
     warnings.extend(review.stale_parent(&decays).filter(|_| complete && !two_body));
     Findings { partials: decays.partials, complete, warnings }
@@ -144,6 +146,28 @@ impl<T: Number> Review<'_, T> {
                 100.0 * relative
             )
         })
+    }
+
+    /// Checks the leading channels. Cancellation can also leave exactly zero, so without any it checks the open pairs.
+    fn lost_digits(&self, decays: &Decays<T>) -> Option<String> {
+        let vertices = self.point.vertices();
+        if decays.partials.is_empty() {
+            let mut open = vertices.of(self.parent).filter(|own| vertices[*own].is_pair() && self.point.is_open(*own));
+            return open.find_map(|pair| self.lost_in(&vertices[pair].daughters));
+        }
+        let total = decays.total().size();
+        let mut leading = decays.partials.iter().filter(|partial| partial.width.size() > NOTICED * total);
+        leading.find_map(|partial| self.lost_in(&partial.daughters))
+    }
+
+    fn lost_in(&self, daughters: &State) -> Option<String> {
+        let catalogue = &self.point.catalogue;
+        if daughters.len() == 2 {
+            let vertex = self.point.vertices().find(self.parent, daughters)?;
+            return self.point.lost_digits(catalogue.on_shell(vertex).as_ref().ok()?);
+        }
+        let state = catalogue.final_state(self.parent, daughters)?;
+        self.point.lost_digits(catalogue.step(&state).process.as_ref()?)
     }
 
     /// A particle's stated width and what to call it, if that is far from `computed`.

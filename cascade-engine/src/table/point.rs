@@ -181,7 +181,28 @@ impl<T: Number> Point<T> {
         self.reach().lightest_products(particle) < self.mass(particle).value()
     }
 
-    /// The width of a compiled channel, whose propagators have these widths and whose diagrams these switches.
+    /// What a compiled channel reads, if its propagators have these widths and its diagrams these switches.
+    fn arguments(
+        &self,
+        process: &Evaluated,
+        width: impl Fn(ParticleId) -> T,
+        is_on: impl Fn(usize) -> bool,
+    ) -> SmallVec<[T; 32]> {
+        let argument = |index: usize| match Argument::at(index, self.model()) {
+            Argument::Input(index) => self.inputs[index],
+            Argument::Width(particle) => width(particle),
+            Argument::Switch(switch) => T::constant(f64::from(is_on(switch))),
+        };
+        process.plan().inputs.iter().map(|used| argument(used.index)).collect()
+    }
+
+    /// A warning, if a parameter of a compiled channel loses digits that its width needs.
+    pub fn lost_digits(&self, process: &Evaluated) -> Option<String> {
+        let arguments = self.arguments(process, |particle| self.pair_total(particle), |_| true);
+        cascade_runtime::lost_digits(process, &arguments.iter().map(|own| own.value()).collect::<SmallVec<[f64; 32]>>())
+    }
+
+    /// The width of a compiled channel, with these [`arguments`](Self::arguments).
     fn evaluate(
         &self,
         process: &Evaluated,
@@ -189,12 +210,7 @@ impl<T: Number> Point<T> {
         is_on: impl Fn(usize) -> bool,
         tolerance: f64,
     ) -> Result<Amount<T>, Failure> {
-        let argument = |index: usize| match Argument::at(index, self.model()) {
-            Argument::Input(index) => self.inputs[index],
-            Argument::Width(particle) => width(particle),
-            Argument::Switch(switch) => T::constant(f64::from(is_on(switch))),
-        };
-        let arguments: SmallVec<[T; 32]> = process.plan().inputs.iter().map(|used| argument(used.index)).collect();
+        let arguments = self.arguments(process, width, is_on);
         let (value, error) =
             T::width(process, &arguments, tolerance).map_err(|error| Failure::Runtime(Box::new(error)))?;
         Ok(Amount { value, error })

@@ -12,7 +12,7 @@ pub(crate) fn write(params: &(impl Storage + ?Sized)) -> Result<String, Error> {
     for (index, input) in params.inputs().iter().enumerate() {
         let (place, value) = (Place::parse(&input.place), params.read(index));
         if !(value.is_finite() || is_unset(value) && place.block == "DECAY") {
-            return Err(Error::NonFinite { parameter: input.name.to_string() });
+            return Err(Error::non_finite(&input.name));
         }
         entries.push((place, value, &input.name));
     }

@@ -6,6 +6,7 @@
 mod integrands;
 mod interpolant;
 mod outer;
+mod resonances;
 mod singularities;
 mod steps;
 mod survey;
@@ -19,6 +20,7 @@ use crate::options::DEFAULT_TOLERANCE;
 use crate::plan::{BranchKind, Limit, Run};
 use crate::quadrature::{Feature, Goal, LOOSEST};
 use interpolant::Interpolant;
+pub(crate) use resonances::partial_widths;
 
 /// What is known of a line at this parameter point.
 #[derive(Clone, Copy)]
@@ -128,6 +130,24 @@ fn attempt<E: Engine>(
     tolerance: f64,
     guessing: &mut bool,
 ) -> Result<Estimate<E::Scalar>, Error> {
+    with_solver(job, tolerance, *guessing, |solver| {
+        // Beside a lattice the other integrals are free.
+        let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
+        solver.share = (portion * aim / f64::from(solver.stages())).max(FINEST_SHARE);
+        let width = solver.work_upwards(job.plan.lines.len());
+        *guessing &= !solver.interpolants.is_empty();
+        width
+    })
+}
+
+/// Runs `work` on a solver that has made its survey.
+#[inline(always)]
+fn with_solver<E: Engine, R>(
+    job: &Job<'_, E>,
+    tolerance: f64,
+    guessing: bool,
+    work: impl FnOnce(&mut Solver<'_, E>) -> Result<R, Error>,
+) -> Result<R, Error> {
     // The solver only borrows these, because moving them would copy kilobytes.
     let mut lines = SmallVec::<[_; 16]>::new();
     let mut branches = SmallVec::<[_; 48]>::new();
@@ -144,15 +164,10 @@ fn attempt<E: Engine>(
         interpolants: Vec::new(),
         share: 0.0,
         tolerance,
-        guessing: *guessing,
+        guessing,
     };
     solver.survey()?;
-    // Beside a lattice the other integrals are free.
-    let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
-    solver.share = (portion * aim / f64::from(solver.stages())).max(FINEST_SHARE);
-    let width = solver.work_upwards();
-    *guessing &= !solver.interpolants.is_empty();
-    width
+    work(&mut solver)
 }
 
 impl<E: Engine> Solver<'_, E> {
@@ -180,7 +195,8 @@ impl<E: Engine> Solver<'_, E> {
         })
     }
 
-    fn work_upwards(&mut self) -> Result<Estimate<E::Scalar>, Error> {
+    /// Works through the first `count` lines. Returns the width, if the parent is among them.
+    fn work_upwards(&mut self, count: usize) -> Result<Estimate<E::Scalar>, Error> {
         let plan = self.job.plan;
         let mut width = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
         for (index, line) in plan.lines.iter().enumerate() {
@@ -188,7 +204,7 @@ impl<E: Engine> Solver<'_, E> {
                 self.find_features(index, top);
             }
         }
-        for (index, line) in plan.lines.iter().enumerate() {
+        for (index, line) in plan.lines[..count].iter().enumerate() {
             let Some(top) = self.lines[index].top else { continue };
             if !self.lines[index].last {
                 self.weigh_branches(index);

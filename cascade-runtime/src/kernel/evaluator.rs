@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::schedule::{Code, Schedule, Step};
-use super::{Call, Column, Instruction, Op, Program, VECTORS};
+use super::{Call, Column, Instruction, Op, Program, VECTORS, select};
 use crate::number::{Arithmetic, Engine, Scalar};
 
 /// A program, ready to run.
@@ -45,11 +45,12 @@ impl Evaluator {
     pub fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
         let results = &mut SmallVec::<[T; 256]>::from_elem(T::constant(0.0), self.schedule.results)[..];
         for step in &self.schedule.setup {
-            let [a, b, _] = step.operands.map(|operand| operand as usize);
+            let [a, b, c] = step.operands.map(|operand| operand as usize);
             match (self.arithmetic(step, results), step.op) {
                 (Some(result), _) => results[step.target as usize] = result,
                 (_, Op::Store) => constants[step.target as usize] = results[a],
-                (_, Op::Atan2) => results[step.target as usize] = results[a].atan2(results[b]),
+                (_, Op::Binary(function)) => results[step.target as usize] = function.apply(results[a], results[b]),
+                (_, Op::Select) => results[step.target as usize] = select(results[a], results[b], results[c]),
                 (_, Op::Apply(function)) => results[step.target as usize] = function.apply(results[a]),
                 (_, Op::Literal) => results[step.target as usize] = T::constant(self.literals[a]),
                 _ => results[step.target as usize] = inputs[a],

@@ -16,6 +16,10 @@ pub enum Function {
     Sinh,
     Cosh,
     Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+    Floor,
     /// 1 below zero, else 0.
     Negative,
 }
@@ -37,6 +41,10 @@ impl Function {
             Function::Sinh => argument.chain(x.sinh(), || x.cosh()),
             Function::Cosh => argument.chain(x.cosh(), || x.sinh()),
             Function::Tanh => argument.chain(x.tanh(), || x.cosh().powi(-2)),
+            Function::Asinh => argument.chain(x.asinh(), || 1.0 / x.hypot(1.0)),
+            Function::Acosh => argument.chain(x.acosh(), || 1.0 / (x * x - 1.0).sqrt()),
+            Function::Atanh => argument.chain(x.atanh(), || 1.0 / (1.0 - x * x)),
+            Function::Floor => T::constant(x.floor()),
             Function::Negative => argument.negative(),
         }
     }

@@ -3,6 +3,8 @@
 //! A kernel works on whole columns of points. The quadrature is therefore compiled once, in this crate, and serves both
 //! generated Rust and the [`Program`] evaluator.
 
+mod analytic;
+mod binary;
 mod evaluator;
 mod function;
 mod program;
@@ -10,6 +12,8 @@ mod schedule;
 
 use std::cell::RefCell;
 
+pub use analytic::Analytic;
+pub use binary::{Binary, select};
 pub use evaluator::Evaluator;
 pub use function::Function;
 pub use program::{Instruction, Op, Program};

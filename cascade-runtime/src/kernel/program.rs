@@ -1,6 +1,6 @@
 //! Straight-line programs as data.
 
-use super::Function;
+use super::{Binary, Function};
 
 /// What an instruction computes from its operands a, b and c.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,10 +31,11 @@ pub enum Op {
     Abs,
     /// The larger of a and 0.
     Positive,
-    /// The angle of the point (b, a). Only among the constants.
-    Atan2,
-    /// Only among the constants.
+    /// This and those after it stand only among the constants.
     Apply(Function),
+    Binary(Binary),
+    /// b unless a is zero, else c.
+    Select,
 }
 
 impl Op {
@@ -43,8 +44,8 @@ impl Op {
         match self {
             Op::Literal | Op::Constant | Op::Fixed | Op::Load => 0,
             Op::Store | Op::Scale | Op::Recip | Op::Sqrt | Op::Abs | Op::Positive | Op::Apply(_) => 1,
-            Op::Add | Op::Sub | Op::Mul | Op::Atan2 => 2,
-            Op::MulAdd | Op::MulSub | Op::NegMulAdd => 3,
+            Op::Add | Op::Sub | Op::Mul | Op::Binary(_) => 2,
+            Op::MulAdd | Op::MulSub | Op::NegMulAdd | Op::Select => 3,
         }
     }
 }

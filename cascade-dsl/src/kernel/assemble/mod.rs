@@ -1,13 +1,17 @@
 //! Builds the plan and the kernels of a forest, from the parent down.
 
+mod cautions;
 mod step;
+mod step_widths;
 mod twins;
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
 use cascade_runtime::kernel::column;
-use cascade_runtime::plan::{Branch, BranchKind, Components, Daughter, Limit, Line, Plan, Run, Used, Vertex};
+use cascade_runtime::plan::{
+    Branch, BranchKind, Components, Daughter, Derived, Limit, Line, OnPole, Plan, Run, Used, Vertex,
+};
 
 use super::lower::{Places, Sources, lower, lower_constants, uses};
 use super::{Compilation, Kernel, sections};
@@ -61,6 +65,17 @@ fn components(channels: &[Traced]) -> (Vec<Form>, Vec<Stored>) {
     }
 }
 
+/// The form factors are sorted, so those that resonate come first. The numbers undo the norms of their spin states.
+fn on_pole(forms: &[Form]) -> OnPole {
+    let resonates = |form: &&Form| matches!(form, Form::Single | Form::Transverse | Form::Even | Form::Odd);
+    let candidates = forms.iter().filter(resonates).count() as u8;
+    match forms.first() {
+        Some(Form::Transverse) => OnPole { candidates, factor: 0.5, power: 1 },
+        Some(Form::Even | Form::Odd) => OnPole { candidates, factor: 2.0, power: 1 },
+        _ => OnPole { candidates, factor: 0.5, power: -1 },
+    }
+}
+
 /// What a kernel stores, and where. Equal kernels are written once.
 type Outputs = Vec<(usize, (u64, NodeId))>;
 
@@ -77,7 +92,6 @@ struct Assembler<'a> {
     /// For each line.
     known: Vec<Known>,
     firsts: Firsts,
-    gauge_breaking: BTreeSet<String>,
 }
 
 pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Compilation> {
@@ -92,9 +106,9 @@ pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Com
         lines: HashMap::new(),
         known: Vec::new(),
         firsts: Firsts::default(),
-        gauge_breaking: BTreeSet::new(),
     };
     assembler.line(assembler.forest.parent, Basis::Full)?;
+    assembler.add_cautions();
     Ok(assembler.finish())
 }
 
@@ -160,7 +174,7 @@ impl Assembler<'_> {
         let branches: Vec<Branch> =
             traced.into_iter().map(|channel| self.branch(channel, &forms)).chain(steps).collect();
         let (width, width_name) =
-            if is_parent { (Value::ZERO, None) } else { self.parameters.width(class.particle)? };
+            if is_parent { (Value::ZERO, None) } else { self.width(class.particle, class.width)? };
         let line = Line {
             name: daughter.name,
             mass: daughter.mass,
@@ -173,6 +187,7 @@ impl Assembler<'_> {
             branches: Run::append(&mut self.plan.branches, branches),
             limit: Limit::Free,
             alike: None,
+            on_pole: on_pole(&forms),
         };
         let index = self.add_line(line, (forms, stored), templates);
         self.lines.insert((id, basis), Some(index));
@@ -292,8 +307,9 @@ impl Assembler<'_> {
                 let computed = part.node != 0 && needed.binary_search_by_key(&part.node, |(id, _)| *id).is_ok();
                 if computed || !part.scale.is_finite() {
                     let place = if computed { self.constants.of(part.node) } else { self.constant(part) };
-                    let used = Used { name: self.name(&model.derived[index].name), index: place };
-                    self.plan.derived.to_mut().push(used);
+                    let name = self.name(&model.derived[index].name);
+                    let inputs = self.name(&model.derived[index].inputs.join(","));
+                    self.plan.derived.to_mut().push(Derived { name, constant: place, inputs });
                 }
             }
         }
@@ -304,11 +320,6 @@ impl Assembler<'_> {
         }
         self.plan.constants = self.constants.nodes.len();
         sections::choose_unrolling(&mut self.kernels, &self.plan.sections);
-        Compilation {
-            plan: self.plan,
-            constants,
-            kernels: self.kernels,
-            gauge_breaking: self.gauge_breaking.into_iter().collect(),
-        }
+        Compilation { plan: self.plan, constants, kernels: self.kernels }
     }
 }

@@ -4,6 +4,7 @@ use cascade_runtime::kernel::column;
 use cascade_runtime::plan::{Amplitude, Branch, BranchKind, Diagram, Propagator, Run, Section, Step};
 
 use super::Assembler;
+use super::step_widths::{Radiation, StepWidths};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Subtree, diagrams};
 use crate::expression::Value;
@@ -64,6 +65,7 @@ impl Assembler<'_> {
             (format!("{} -> {}", model.spelling(parent), names.join(" ")), column::momentum(particles.len(), 0));
         let sections = sections::split(&mut self.parameters.graph, &title, &results, first_column, &mut self.constants);
 
+        let widths = self.step_widths(parent, &particles, found.iter().map(|(_, tree, _)| &**tree))?;
         let (mut entries, mut propagators, mut powers) = (Vec::new(), Vec::new(), Vec::new());
         for (number, tree, amplitudes) in &found {
             let stored =
@@ -72,7 +74,7 @@ impl Assembler<'_> {
                 &mut self.plan.amplitudes,
                 amplitudes.iter().map(|(state, z)| Amplitude(*state, stored(z.re), stored(z.im))),
             );
-            let (diagram, power) = self.diagram(class, *number, tree, &mut propagators)?;
+            let (diagram, power) = self.diagram(class, *number, tree, &widths, &mut propagators)?;
             // A diagram without a chain of its own is also squared here.
             powers.extend(std::iter::repeat_n(power, if diagram.square.is_some() { 1 } else { 2 }));
             entries.push(Diagram { amplitudes, ..diagram });
@@ -130,6 +132,7 @@ impl Assembler<'_> {
         class: ClassId,
         number: usize,
         tree: &Subtree,
+        widths: &StepWidths,
         propagators: &mut Vec<Propagator>,
     ) -> Result<(Diagram, usize)> {
         let (model, vertices) = (self.parameters.model, tree.vertices());
@@ -153,16 +156,9 @@ impl Assembler<'_> {
         for (slot, line) in lines.iter_mut().zip(&vertices[1..]) {
             model.check_propagator(line.particle).map_err(|message| self.forest.classes[class].span.error(message))?;
             power += self.momentum_power(line.particle)?;
-            let from_parent = line.particle == tree.particle && tree.children.iter().any(|child| **child == **line);
-            let from_daughter =
-                line.children.iter().any(|child| child.children.is_empty() && child.particle == line.particle);
-            let mut radiates = |on_shell: bool| -> Result<bool> {
-                Ok(from_parent && self.radiates(tree, on_shell)? || from_daughter && self.radiates(line, on_shell)?)
-            };
-            let (soft, makes_pair) = (radiates(true)?, radiates(false)?);
-            let (daughter, (width, width_name)) =
-                (self.product(line.particle)?.daughter, self.parameters.width(line.particle)?);
-            self.gauge_breaking.extend(width_name.filter(|_| makes_pair).map(str::to_owned));
+            let soft = self.radiates(tree, line, Radiation::OnShell)?;
+            let daughter = self.product(line.particle)?.daughter;
+            let (width, width_name) = self.width(line.particle, widths.of(line))?;
             let (width, width_name) = (self.constant(width), width_name.map(|name| self.name(name)));
             let propagator = Propagator {
                 name: daughter.name,
@@ -177,25 +173,11 @@ impl Assembler<'_> {
             propagators.extend((place == propagators.len()).then_some(propagator));
             *slot = Some(self.plan.propagators.len() + place);
         }
-        let (kind, orderings) = self.forest.plant(tree, self.forest.classes[class].span);
+        let (kind, orderings) = self.forest.plant(tree, self.forest.classes[class].span, &|line| widths.of(line));
         let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2);
         let square =
             if is_chain { self.line(kind, Basis::Full)?.map(|line| (self.known[line].twin, orderings)) } else { None };
         let (name, strength) = (self.name(&tree.text(model)), self.constant(strength));
         Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes: Run::default() }, power))
-    }
-
-    /// Whether a line ends in a three-point vertex with a massless vector that is on shell, or with one that is not.
-    fn radiates(&mut self, line: &Subtree, on_shell: bool) -> Result<bool> {
-        for child in
-            line.children.iter().filter(|child| line.children.len() == 2 && child.children.is_empty() == on_shell)
-        {
-            if self.parameters.model.particles[child.particle].spin == Spin::Vector
-                && self.parameters.mass(child.particle)?.is_zero()
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::python::{self, Py};
-use crate::expression::formula::check_call;
+use crate::expression::functions::{check_call, has_complex_twin};
 use crate::limits;
 use crate::syntax::{Expr, ExprKind};
 
@@ -13,17 +13,24 @@ use crate::syntax::{Expr, ExprKind};
 pub(crate) struct Library(pub(super) HashMap<String, (Vec<String>, String)>);
 
 /// What the format predefines, for a model that does not.
-const STANDARD: [(&str, &str); 9] = [
-    ("complexconjugate", "z.conjugate()"),
-    ("re", "z.real"),
-    ("im", "z.imag"),
-    ("sec", "1/cmath.cos(z)"),
-    ("csc", "1/cmath.sin(z)"),
-    ("cot", "1/cmath.tan(z)"),
-    ("asec", "cmath.acos(1/z)"),
-    ("acsc", "cmath.asin(1/z)"),
-    ("float", "z"),
+const STANDARD: [(&str, &[&str], &str); 13] = [
+    ("complexconjugate", &["z"], "z.conjugate()"),
+    ("re", &["z"], "z.real"),
+    ("im", &["z"], "z.imag"),
+    ("sec", &["z"], "1/cmath.cos(z)"),
+    ("csc", &["z"], "1/cmath.sin(z)"),
+    ("cot", &["z"], "1/cmath.tan(z)"),
+    ("asec", &["z"], "cmath.acos(1/z)"),
+    ("acsc", &["z"], "cmath.asin(1/z)"),
+    ("float", &["z"], "z"),
+    ("int", &["x"], "math.floor(x) if x >= 0 else math.ceil(x)"),
+    ("bool", &["z"], "1 if z else 0"),
+    ("%", &["a", "b"], "math.modulo(a, b)"),
+    ("//", &["a", "b"], "math.floor((a - math.modulo(a, b)) / b + 0.5)"),
 ];
+
+/// The most arguments of `min` and `max`, each of which nests the formula once more.
+const MOST_COMPARED: usize = 16;
 
 fn call(name: &str, arguments: impl Into<Vec<Expr>>) -> Expr {
     Expr::new(ExprKind::Call(name.to_owned(), arguments.into()))
@@ -37,20 +44,51 @@ fn difference(a: Expr, b: Expr) -> Expr {
     Expr::new(ExprKind::Sum(vec![(false, a), (true, b)]))
 }
 
-fn product(a: Expr, b: Expr) -> Expr {
-    Expr::new(ExprKind::Product(vec![(false, a), (false, b)]))
+fn quotient(a: Expr, b: Expr) -> Expr {
+    Expr::new(ExprKind::Product(vec![(false, a), (true, b)]))
 }
 
-/// A model may have a parameter named `i`, so the unit is spelled without a name.
-fn times_i(value: Expr) -> Expr {
-    product(value, call("csqrt", [number(-1.0)]))
+/// 1 where `value` is zero, else 0.
+fn not(value: Expr) -> Expr {
+    call("select", [value, number(0.0), number(1.0)])
+}
+
+fn power(base: Expr, exponent: Expr) -> Expr {
+    let is_whole = |literal: &Expr| matches!(literal.kind, ExprKind::Number(value) if value.fract() == 0.0);
+    let stays_real = match &exponent.kind {
+        ExprKind::Sum(terms) => terms.iter().all(|(_, term)| is_whole(term)),
+        _ => is_whole(&exponent),
+    };
+    if stays_real { Expr::new(ExprKind::Power(Box::new([base, exponent]))) } else { call("cpow", [base, exponent]) }
+}
+
+/// 1 where the comparison holds, else 0.
+fn comparison(left: Expr, operator: &str, right: Expr) -> Expr {
+    let excess = difference(left, right);
+    let strict = match operator {
+        "==" | "!=" => call("step", [call("abs", [excess])]),
+        ">" | "<=" => call("step", [excess]),
+        _ => call("step", [excess.negated()]),
+    };
+    if matches!(operator, "==" | "<=" | ">=") { not(strict) } else { strict }
+}
+
+/// The arguments of a call in the order of `names`, by their places or their keywords.
+fn in_order(function: &str, names: &[&str], arguments: Vec<(&str, Expr)>) -> Result<Vec<Option<Expr>>, String> {
+    let mut ordered = vec![None; names.len()];
+    for (place, (keyword, argument)) in arguments.into_iter().enumerate() {
+        let place = if keyword.is_empty() { Some(place) } else { names.iter().position(|name| *name == keyword) };
+        match place.and_then(|place| ordered.get_mut(place)) {
+            Some(slot @ None) => *slot = Some(argument),
+            _ => return Err(format!("`{function}` takes the arguments ({})", names.join(", "))),
+        }
+    }
+    Ok(ordered)
 }
 
 #[derive(Clone, Copy)]
 struct Converter<'a> {
     library: &'a Library,
-    /// Whether roots and logarithms may leave the real axis.
-    complex: bool,
     arguments: &'a [(&'a str, Expr)],
     calls: usize,
     /// The nodes that copies of arguments may still add.
@@ -58,12 +96,12 @@ struct Converter<'a> {
 }
 
 impl Library {
-    pub(super) fn convert(&self, value: &Py, complex: bool) -> Result<Expr, String> {
-        Converter { library: self, complex, arguments: &[], calls: 0, budget: &Cell::new(1 << 18) }.convert(value)
+    pub(super) fn convert(&self, value: &Py) -> Result<Expr, String> {
+        Converter { library: self, arguments: &[], calls: 0, budget: &Cell::new(1 << 18) }.convert(value)
     }
 
-    pub(super) fn parse(&self, text: &str, complex: bool) -> Result<Expr, String> {
-        self.convert(&python::formula(text)?, complex)
+    pub(super) fn parse(&self, text: &str) -> Result<Expr, String> {
+        self.convert(&python::formula(text)?)
     }
 }
 
@@ -90,14 +128,15 @@ impl Converter<'_> {
         let is_module = |owner: &Py| matches!(owner.word(), Some("cmath" | "math"));
         Ok(match value {
             Py::Number(value) => number(*value),
-            Py::Imaginary(value) => times_i(number(*value)),
+            Py::Imaginary(value) => call("complex", [number(0.0), number(*value)]),
             Py::Name(name) => match self.arguments.iter().find(|(own, _)| own == name) {
                 Some((_, argument)) => self.copy(argument)?,
+                None if name == "True" || name == "False" => number(f64::from(name == "True")),
                 None => Expr::new(ExprKind::Name(name.clone())),
             },
             Py::Sum(terms) => Expr::new(ExprKind::Sum(parts(terms)?)),
             Py::Product(factors) => Expr::new(ExprKind::Product(parts(factors)?)),
-            Py::Power(pair) => Expr::new(ExprKind::Power(Box::new([self.convert(&pair[0])?, self.convert(&pair[1])?]))),
+            Py::Power(pair) => power(self.convert(&pair[0])?, self.convert(&pair[1])?),
             Py::Attribute(owner, name) => match name.as_str() {
                 "pi" if is_module(owner) => number(std::f64::consts::PI),
                 "e" if is_module(owner) => number(std::f64::consts::E),
@@ -105,26 +144,21 @@ impl Converter<'_> {
                 "imag" => call("im", [self.convert(owner)?]),
                 _ => return Err(format!("`.{name}` cannot be read")),
             },
-            Py::Compare(operator, pair) => {
-                let excess = difference(self.convert(&pair[0])?, self.convert(&pair[1])?);
-                let holds = match operator.as_str() {
-                    "==" | "!=" => call("step", [call("abs", [excess])]),
-                    ">" | "<=" => call("step", [excess]),
-                    _ => call("step", [excess.negated()]),
-                };
-                if matches!(operator.as_str(), "==" | "<=" | ">=") { difference(number(1.0), holds) } else { holds }
-            }
+            Py::Compare(first, rest) => self.comparisons(first, rest)?,
+            Py::Not(inner) => not(self.convert(inner)?),
+            Py::And(parts) => self.first_deciding(parts, false)?,
+            Py::Or(parts) => self.first_deciding(parts, true)?,
             Py::Choice(parts) => {
-                let holds = call("step", [call("abs", [self.convert(&parts[0])?])]);
-                let otherwise = product(difference(number(1.0), self.copy(&holds)?), self.convert(&parts[2])?);
-                Expr::new(ExprKind::Sum(vec![(false, product(holds, self.convert(&parts[1])?)), (false, otherwise)]))
+                call("select", [self.convert(&parts[0])?, self.convert(&parts[1])?, self.convert(&parts[2])?])
             }
             Py::Call(callee, arguments) => {
-                let arguments =
-                    arguments.iter().map(|(_, argument)| self.convert(argument)).collect::<Result<Vec<_>, _>>()?;
+                let converted = arguments.iter().map(|(keyword, value)| Ok((keyword.as_str(), self.convert(value)?)));
+                let arguments = converted.collect::<Result<Vec<_>, String>>()?;
                 match &**callee {
                     Py::Attribute(owner, name) if name == "conjugate" => call("conj", [self.convert(owner)?]),
-                    Py::Attribute(owner, name) if is_module(owner) => self.built_in(name, arguments)?,
+                    Py::Attribute(owner, name) if is_module(owner) => {
+                        built_in(name, arguments, owner.word() == Some("cmath"))?
+                    }
                     Py::Name(name) => self.function(name, arguments)?,
                     _ => return Err("this call would have to be run".to_owned()),
                 }
@@ -133,35 +167,70 @@ impl Converter<'_> {
         })
     }
 
-    fn function(&self, name: &str, arguments: Vec<Expr>) -> Result<Expr, String> {
+    /// As in `0 < x <= 1`.
+    fn comparisons(&self, first: &Py, rest: &[(String, Py)]) -> Result<Expr, String> {
+        let mut left = self.convert(first)?;
+        let mut all = Vec::new();
+        for (operator, right) in rest {
+            let right = self.convert(right)?;
+            let next = self.copy(&right)?;
+            all.push((false, comparison(std::mem::replace(&mut left, next), operator, right)));
+        }
+        Ok(Expr::new(ExprKind::Product(all)))
+    }
+
+    /// The first of `parts` whose truth is `deciding`, or else the last. That is `or` for true, and `and` for false.
+    fn first_deciding(&self, parts: &[Py], deciding: bool) -> Result<Expr, String> {
+        let first = self.convert(&parts[0])?;
+        if parts.len() == 1 {
+            return Ok(first);
+        }
+        let condition = self.copy(&first)?;
+        let later = self.first_deciding(&parts[1..], deciding)?;
+        Ok(call("select", if deciding { [condition, first, later] } else { [condition, later, first] }))
+    }
+
+    fn function(&self, name: &str, arguments: Vec<(&str, Expr)>) -> Result<Expr, String> {
         let (names, text): (Vec<&str>, &str) =
-            match (self.library.0.get(name), STANDARD.iter().find(|(own, _)| *own == name)) {
+            match (self.library.0.get(name), STANDARD.iter().find(|(own, ..)| *own == name)) {
                 (Some((names, text)), _) => (names.iter().map(String::as_str).collect(), text),
-                (None, Some((_, text))) => (vec!["z"], text),
-                (None, None) => return self.built_in(name, arguments),
+                (None, Some((_, names, text))) => (names.to_vec(), text),
+                (None, None) => return built_in(name, arguments, true),
             };
-        if names.len() != arguments.len() {
-            return Err(format!("`{name}` takes {} arguments", names.len()));
-        } else if self.calls >= limits::NESTING / 8 {
+        let arguments: Option<Vec<Expr>> = in_order(name, &names, arguments)?.into_iter().collect();
+        let arguments = arguments.ok_or_else(|| format!("`{name}` takes {} arguments", names.len()))?;
+        if self.calls >= limits::NESTING / 8 {
             return Err(format!("functions call each other more than {} deep", limits::NESTING / 8));
         }
         self.budget.set(self.budget.get().checked_sub(text.len()).ok_or("the formula calls too many functions")?);
         let arguments: Vec<_> = names.into_iter().zip(arguments).collect();
         Converter { arguments: &arguments, calls: self.calls + 1, ..*self }.convert(&python::formula(text)?)
     }
+}
 
-    fn built_in(&self, name: &str, mut arguments: Vec<Expr>) -> Result<Expr, String> {
-        Ok(match (name, arguments.len()) {
-            ("complex", 1) => arguments.remove(0),
-            ("complex", 2) => {
-                Expr::new(ExprKind::Sum(vec![(false, arguments.remove(0)), (false, times_i(arguments.remove(0)))]))
-            }
-            ("pow", 2) => Expr::new(ExprKind::Power(Box::new([arguments.remove(0), arguments.remove(0)]))),
-            ("log10", 1) => product(call("log", arguments), number(std::f64::consts::LOG10_E)),
-            ("phase", 1) => call("arg", arguments),
-            ("fabs", 1) => call("abs", arguments),
-            ("sqrt" | "log", 1) if self.complex => call(&format!("c{name}"), arguments),
-            _ => check_call(name, arguments.len(), [].into_iter()).map(|()| call(name, arguments))?,
-        })
+/// A function of Python itself, or of `math`, or if it `goes_complex` of `cmath`.
+fn built_in(name: &str, arguments: Vec<(&str, Expr)>, goes_complex: bool) -> Result<Expr, String> {
+    if name == "complex" {
+        let parts = in_order(name, &["real", "imag"], arguments)?.into_iter();
+        return Ok(call(name, parts.map(|part| part.unwrap_or(number(0.0))).collect::<Vec<_>>()));
     }
+    if let Some((keyword, _)) = arguments.iter().find(|(keyword, _)| !keyword.is_empty()) {
+        return Err(format!("`{name}` takes no argument `{keyword}`"));
+    }
+    let mut arguments: Vec<Expr> = arguments.into_iter().map(|(_, argument)| argument).collect();
+    let elementary =
+        |name: &str, argument: Expr| call(&format!("{}{name}", if goes_complex { "c" } else { "" }), [argument]);
+    let count = arguments.len();
+    let mut next = || arguments.remove(0);
+    Ok(match (name, count) {
+        ("pow", 2) => power(next(), next()),
+        ("log", 2) => quotient(elementary("log", next()), elementary("log", next())),
+        ("log10", 1) => quotient(elementary("log", next()), number(std::f64::consts::LN_10)),
+        ("phase", 1) => call("arg", [next()]),
+        ("fabs", 1) => call("abs", [next()]),
+        ("ceil", 1) => call("floor", [next().negated()]).negated(),
+        ("min" | "max", 3..=MOST_COMPARED) => (1..count).fold(next(), |best, _| call(name, [best, next()])),
+        (_, 1) if has_complex_twin(name) => elementary(name, next()),
+        _ => check_call(name, count, [].into_iter()).map(|()| call(name, arguments))?,
+    })
 }

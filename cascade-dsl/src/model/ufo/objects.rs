@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::python::{self, Py};
+use super::statements::{Assignment, Constants, assignments};
 use crate::expression::formula;
 
 pub(super) struct Object {
@@ -26,9 +27,13 @@ fn positional(class: &str) -> &'static [&'static str] {
         "Coupling" => &["name", "value", "order"],
         "Lorentz" => &["name", "spins", "structure"],
         "Function" => &["name", "arguments", "expression"],
+        "CouplingOrder" => &["name", "expansion_order", "hierarchy"],
         _ => &["name", "numerator", "denominator"],
     }
 }
+
+/// Attributes that one file may set on the objects of another, because tree level has no use for them.
+const ONLY_FOR_LOOPS: [&str; 3] = ["loop_particles", "counterterm", "texname"];
 
 /// Joins strings, and looks up the names of earlier ones.
 fn string(value: &Py, strings: &HashMap<String, String>) -> Option<String> {
@@ -43,10 +48,10 @@ fn string(value: &Py, strings: &HashMap<String, String>) -> Option<String> {
 }
 
 /// The objects of `class` in a file.
-pub(super) fn read(path: &Path, source: &str, class: &str) -> Result<Vec<Object>, String> {
+pub(super) fn read(path: &Path, source: &str, class: &str, switches: &Constants) -> Result<Vec<Object>, String> {
     let (mut objects, mut strings, file) = (Vec::<Object>::new(), HashMap::new(), path.display().to_string());
-    for python::Assignment { target, value, line } in
-        python::file(source).map_err(|(line, why)| format!("{file}:{line}: {why}"))?
+    for Assignment { target, value, line } in
+        assignments(source, &mut switches.clone()).map_err(|(line, why)| format!("{file}:{line}: {why}"))?
     {
         let place = format!("{file}:{line}");
         match (target, value) {
@@ -91,6 +96,7 @@ pub(super) fn read(path: &Path, source: &str, class: &str) -> Result<Vec<Object>
                 .rfind(|object| Some(&*object.variable) == owner.word())
             {
                 Some(object) => object.attributes.push((attribute, value)),
+                None if ONLY_FOR_LOOPS.contains(&attribute.as_str()) => {}
                 None => {
                     return Err(format!("{place}: this sets `{attribute}` of something that the file has not defined"));
                 }
@@ -106,7 +112,7 @@ pub(super) fn number(value: &Py) -> Option<f64> {
         Py::Text(text) => &python::formula(text).ok()?,
         other => other,
     };
-    formula::number(&super::formulas::Library::default().convert(value, false).ok()?).ok()
+    formula::number(&super::formulas::Library::default().convert(value).ok()?).ok()
 }
 
 pub(super) fn integer(value: &Py) -> Option<i64> {

@@ -1,5 +1,4 @@
-//! The part of Python that UFO data is written in: imports, and assignments of literals, names and calls. It is parsed,
-//! never run.
+//! The expressions of the Python that UFO data is written in. They are parsed, never run.
 //!
 //! The parser is written by hand, because a macro runs unoptimised and a model has megabytes of this.
 
@@ -23,7 +22,11 @@ pub(super) enum Py {
     /// Each factor, and whether it divides.
     Product(Vec<(bool, Py)>),
     Power(Box<[Py; 2]>),
-    Compare(String, Box<[Py; 2]>),
+    /// The first operand, then each further operator with its operand, as in `0 < x <= 1`.
+    Compare(Box<Py>, Vec<(String, Py)>),
+    Not(Box<Py>),
+    And(Vec<Py>),
+    Or(Vec<Py>),
     /// The condition, then the values if it holds and if not.
     Choice(Box<[Py; 3]>),
 }
@@ -38,52 +41,16 @@ impl Py {
     }
 }
 
-pub(super) struct Assignment {
-    pub target: Py,
-    pub value: Py,
-    pub line: usize,
-}
-
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     tokens: Vec<(Token<'a>, usize)>,
     at: usize,
     depth: usize,
 }
 
-/// The assignments of a file.
-pub(super) fn file(source: &str) -> Result<Vec<Assignment>, Problem> {
-    let (mut parser, mut assignments) = (Parser { tokens: tokens(source)?, at: 0, depth: 0 }, Vec::new());
-    while let Token::Line(indentation) = *parser.peek() {
-        parser.at += 1;
-        let line = parser.tokens[parser.at].1;
-        match parser.peek() {
-            // Imports name the model's other files, which are found by their fixed names. So they never fail.
-            Token::Name("import" | "from" | "pass" | "try") => parser.skip(usize::MAX),
-            Token::Name("except") => parser.skip(indentation),
-            Token::Name(
-                word @ ("for" | "while" | "if" | "else" | "def" | "class" | "with" | "del" | "print" | "exec"),
-            ) => {
-                return Err((
-                    line,
-                    format!(
-                        "`{word}` is beyond the Python that can be read without running it; write the objects out one by one"
-                    ),
-                ));
-            }
-            _ => match parser.expression()? {
-                target if parser.eat("=") => assignments.push(Assignment { target, value: parser.expression()?, line }),
-                Py::Text(_) => {}
-                value => assignments.push(Assignment { target: Py::Name(String::new()), value, line }),
-            },
-        }
-    }
-    parser.finish().map(|()| assignments)
-}
-
 /// A formula that a file holds as a string.
 pub(super) fn formula(source: &str) -> Result<Py, String> {
     let parse = || {
-        let mut parser = Parser { tokens: tokens(source)?, at: 0, depth: 0 };
+        let mut parser = Parser::new(source)?;
         parser.tokens.retain(|(token, _)| !matches!(token, Token::Line(_)));
         parser.expression().and_then(|value| parser.finish().map(|()| value))
     };
@@ -91,11 +58,27 @@ pub(super) fn formula(source: &str) -> Result<Py, String> {
 }
 
 impl<'a> Parser<'a> {
-    fn peek(&self) -> &Token<'a> {
+    pub fn new(source: &'a str) -> Result<Self, Problem> {
+        Ok(Parser { tokens: tokens(source)?, at: 0, depth: 0 })
+    }
+
+    /// The line of the next token.
+    pub fn line(&self) -> usize {
+        self.tokens[self.at].1
+    }
+
+    /// Moves past the start of a statement, and returns its indentation.
+    pub fn start_statement(&mut self) -> Option<usize> {
+        let Token::Line(indentation) = *self.peek() else { return None };
+        self.at += 1;
+        Some(indentation)
+    }
+
+    pub fn peek(&self) -> &Token<'a> {
         &self.tokens[self.at].0
     }
 
-    fn eat(&mut self, wanted: &str) -> bool {
+    pub fn eat(&mut self, wanted: &str) -> bool {
         let found = matches!(self.peek(), Token::Symbol(own) | Token::Name(own) if *own == wanted);
         self.at += usize::from(found);
         found
@@ -114,16 +97,16 @@ impl<'a> Parser<'a> {
         ))
     }
 
-    fn expect(&mut self, wanted: &str) -> Result<(), Problem> {
+    pub fn expect(&mut self, wanted: &str) -> Result<(), Problem> {
         if self.eat(wanted) { Ok(()) } else { self.unexpected(&format!("`{wanted}`")) }
     }
 
-    fn finish(&self) -> Result<(), Problem> {
+    pub fn finish(&self) -> Result<(), Problem> {
         if *self.peek() == Token::End { Ok(()) } else { self.unexpected("the end of the statement") }
     }
 
     /// Moves on to the next statement that is indented by at most `indentation`.
-    fn skip(&mut self, indentation: usize) {
+    pub fn skip(&mut self, indentation: usize) {
         while !matches!(*self.peek(), Token::Line(own) if own <= indentation) && *self.peek() != Token::End {
             self.at += 1;
         }
@@ -138,12 +121,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn expression(&mut self) -> Result<Py, Problem> {
+    pub fn expression(&mut self) -> Result<Py, Problem> {
         let depth = self.depth;
         self.deeper()?;
-        let mut value = self.comparison()?;
+        let mut value = self.disjunction()?;
         if self.eat("if") {
-            let condition = self.comparison()?;
+            let condition = self.disjunction()?;
             self.expect("else")?;
             value = Py::Choice(Box::new([condition, value, self.expression()?]));
         }
@@ -151,29 +134,95 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
+    /// An expression, or a tuple of them without brackets.
+    pub fn expressions(&mut self) -> Result<Py, Problem> {
+        let first = self.expression()?;
+        if !self.eat(",") {
+            return Ok(first);
+        }
+        let mut items = vec![first];
+        while !matches!(self.peek(), Token::Line(_) | Token::End) {
+            items.push(self.expression()?);
+            self.eat(",");
+        }
+        Ok(Py::List(items))
+    }
+
+    fn disjunction(&mut self) -> Result<Py, Problem> {
+        self.joined("or", Py::Or, |parser| parser.joined("and", Py::And, Self::negation))
+    }
+
+    fn joined(
+        &mut self,
+        word: &str,
+        join: fn(Vec<Py>) -> Py,
+        part: fn(&mut Self) -> Result<Py, Problem>,
+    ) -> Result<Py, Problem> {
+        let first = part(self)?;
+        if *self.peek() != Token::Name(word) {
+            return Ok(first);
+        }
+        let mut parts = vec![first];
+        while self.eat(word) {
+            self.deeper()?;
+            parts.push(part(self)?);
+        }
+        Ok(join(parts))
+    }
+
+    fn negation(&mut self) -> Result<Py, Problem> {
+        if !self.eat("not") {
+            return self.comparison();
+        }
+        self.deeper()?;
+        Ok(Py::Not(Box::new(self.negation()?)))
+    }
+
     fn comparison(&mut self) -> Result<Py, Problem> {
-        let left = self.chain(["+", "-"])?;
-        let Token::Symbol(operator @ ("==" | "!=" | "<" | ">" | "<=" | ">=")) = *self.peek() else { return Ok(left) };
-        self.at += 1;
-        Ok(Py::Compare(operator.to_owned(), Box::new([left, self.chain(["+", "-"])?])))
+        let first = self.chain(["+", "-"])?;
+        let mut rest = Vec::new();
+        while let Token::Symbol(operator @ ("==" | "!=" | "<" | ">" | "<=" | ">=")) = *self.peek() {
+            self.at += 1;
+            rest.push((operator.to_owned(), self.chain(["+", "-"])?));
+        }
+        Ok(if rest.is_empty() { first } else { Py::Compare(Box::new(first), rest) })
+    }
+
+    /// A product, in which `//` and `%` stand as calls of functions with those names.
+    fn term(&mut self) -> Result<Py, Problem> {
+        let mut value = self.chain(["*", "/"])?;
+        while let Token::Symbol(operator @ ("//" | "%")) = *self.peek() {
+            self.at += 1;
+            self.deeper()?;
+            let arguments = [value, self.signed()?].map(|argument| (String::new(), argument));
+            let call = Py::Call(Box::new(Py::Name(operator.to_owned())), arguments.into());
+            value = self.chain_from(call, ["*", "/"])?;
+        }
+        Ok(value)
     }
 
     /// A sum or a product, by its two operators.
     fn chain(&mut self, operators: [&str; 2]) -> Result<Py, Problem> {
-        let (is_sum, mut parts, mut inverted) = (operators[0] == "+", Vec::new(), false);
-        loop {
-            let part = if is_sum { self.chain(["*", "/"])? } else { self.signed()? };
-            let next = matches!(self.peek(), Token::Symbol(own) if operators.contains(own));
-            if !next && parts.is_empty() {
-                return Ok(part);
-            }
-            parts.push((inverted, part));
-            if !next {
-                return Ok(if is_sum { Py::Sum(parts) } else { Py::Product(parts) });
-            }
-            inverted = *self.peek() == Token::Symbol(operators[1]);
-            self.at += 1;
+        let first = self.operand(operators)?;
+        self.chain_from(first, operators)
+    }
+
+    fn chain_from(&mut self, first: Py, operators: [&str; 2]) -> Result<Py, Problem> {
+        let goes_on = |parser: &Self| matches!(parser.peek(), Token::Symbol(own) if operators.contains(own));
+        if !goes_on(self) {
+            return Ok(first);
         }
+        let mut parts = vec![(false, first)];
+        while goes_on(self) {
+            let inverted = *self.peek() == Token::Symbol(operators[1]);
+            self.at += 1;
+            parts.push((inverted, self.operand(operators)?));
+        }
+        Ok(if operators[0] == "+" { Py::Sum(parts) } else { Py::Product(parts) })
+    }
+
+    fn operand(&mut self, operators: [&str; 2]) -> Result<Py, Problem> {
+        if operators[0] == "+" { self.term() } else { self.signed() }
     }
 
     fn signed(&mut self) -> Result<Py, Problem> {

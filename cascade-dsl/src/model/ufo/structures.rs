@@ -33,7 +33,27 @@ pub(super) const COLOUR: &Symbols = &[
 ];
 
 pub(super) fn parse(text: &str, symbols: &Symbols) -> Result<Structure, String> {
-    expand(&python::formula(text)?, symbols).map(Structure)
+    let mut structure = python::formula(text)?;
+    number_indices(&mut structure, &mut Vec::new());
+    expand(&structure, symbols).map(Structure)
+}
+
+/// Summed indices that have names are numbered from here down, clear of those that have numbers.
+const NAMED_INDICES: f64 = -100_000.0;
+
+/// Replaces each index such as `'mu'` by a number.
+fn number_indices(value: &mut Py, names: &mut Vec<String>) {
+    match value {
+        Py::Text(name) => {
+            let place = names.iter().position(|known| known == name).unwrap_or(names.len());
+            names.extend((place == names.len()).then(|| name.clone()));
+            *value = Py::Number(NAMED_INDICES - place as f64);
+        }
+        Py::Sum(parts) | Py::Product(parts) => parts.iter_mut().for_each(|(_, part)| number_indices(part, names)),
+        Py::Call(_, arguments) => arguments.iter_mut().for_each(|(_, argument)| number_indices(argument, names)),
+        Py::Power(pair) => number_indices(&mut pair[0], names),
+        _ => {}
+    }
 }
 
 fn constant(coefficient: Exact) -> Vec<Monomial> {

@@ -1,0 +1,138 @@
+//! The two kinds of line in a step that do not take their particle's width.
+//!
+//! - Where an on-shell leg radiates a photon or gluon that makes a pair, a width would spoil the Ward identity, and the
+//!   result would grow like Γ² over the pair's mass squared. Such a line cannot resonate, so it needs none.
+//! - A light quark has no width, but may pass its pole, as d does in d* → u e ν. That is the decay of a hadron, long after
+//!   the step. A width as large as its mass flattens the pole, and keeps the rest of the diagram.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Assembler;
+use crate::diagnostic::Result;
+use crate::diagrams::{LineWidth, Subtree};
+use crate::expression::Value;
+use crate::model::{ParticleId, Spin};
+
+/// The PDG codes of the quarks that form hadrons.
+const CONFINED: std::ops::RangeInclusive<i64> = 1..=5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Radiation {
+    OnShell,
+    MakesPair,
+}
+
+/// By a line's particle and the daughters that it leads to.
+#[derive(Default)]
+pub(super) struct StepWidths(BTreeMap<(ParticleId, u8), Value>);
+
+impl StepWidths {
+    pub fn of(&self, line: &Subtree) -> LineWidth {
+        let key = self.0.get(&(line.particle, line.daughters)).map(|width| width.key());
+        key.map_or(LineWidth::OfParticle, |(scale, node)| LineWidth::Replaced(scale, node))
+    }
+}
+
+impl<'a> Assembler<'a> {
+    /// The width of a line, and the parameter that it is, if that can be set.
+    pub(super) fn width(&mut self, particle: ParticleId, width: LineWidth) -> Result<(Value, Option<&'a str>)> {
+        match width {
+            LineWidth::OfParticle => self.parameters.width(particle),
+            LineWidth::Replaced(scale, node) => Ok((Value { scale: f64::from_bits(scale), node }, None)),
+        }
+    }
+
+    pub(super) fn step_widths<'t>(
+        &mut self,
+        parent: ParticleId,
+        daughters: &[ParticleId],
+        diagrams: impl Iterator<Item = &'t Subtree>,
+    ) -> Result<StepWidths> {
+        let model = self.parameters.model;
+        let kind = |particle: ParticleId| particle.min(model.anti(particle));
+        let mut lines = BTreeSet::new();
+        let mut radiating = BTreeSet::new();
+        for diagram in diagrams {
+            for line in &diagram.vertices()[1..] {
+                lines.insert((line.particle, line.daughters));
+                radiating.extend(self.radiates(diagram, line, Radiation::MakesPair)?.then_some(kind(line.particle)));
+            }
+        }
+        let mut widths = StepWidths::default();
+        for (particle, bits) in lines {
+            let (products, others): (Vec<usize>, Vec<usize>) =
+                (0..daughters.len()).partition(|place| bits >> place & 1 == 1);
+            let [products, others] =
+                [products, others].map(|places| places.iter().map(|place| daughters[*place]).collect::<Vec<_>>());
+            let is_never_on_shell = products.iter().chain([&parent]).any(|leg| kind(*leg) == kind(particle));
+            if is_never_on_shell {
+                widths.0.extend(radiating.contains(&kind(particle)).then_some(((particle, bits), Value::ZERO)));
+            } else if self.is_confined(particle)? {
+                widths.0.insert((particle, bits), self.flattening_width(particle, parent, &products, &others)?);
+            }
+        }
+        Ok(widths)
+    }
+
+    /// Whether `line` joins an on-shell leg of its own kind at a vertex with a massless vector.
+    pub(super) fn radiates(&mut self, diagram: &Subtree, line: &Subtree, radiation: Radiation) -> Result<bool> {
+        let from_parent = line.particle == diagram.particle && diagram.children.iter().any(|child| **child == *line);
+        let from_daughter =
+            line.children.iter().any(|child| child.children.is_empty() && child.particle == line.particle);
+        Ok(from_parent && self.emits(diagram, radiation)? || from_daughter && self.emits(line, radiation)?)
+    }
+
+    /// Whether a line ends in a three-point vertex with a massless vector.
+    fn emits(&mut self, line: &Subtree, radiation: Radiation) -> Result<bool> {
+        let on_shell = radiation == Radiation::OnShell;
+        for child in
+            line.children.iter().filter(|child| line.children.len() == 2 && child.children.is_empty() == on_shell)
+        {
+            let is_vector = self.parameters.model.particles[child.particle].spin == Spin::Vector;
+            if is_vector && self.parameters.mass(child.particle)?.is_zero() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn is_confined(&mut self, particle: ParticleId) -> Result<bool> {
+        let own = &self.parameters.model.particles[particle];
+        let is_light_quark = own.colour.abs() == 3 && own.pdg.is_some_and(|code| CONFINED.contains(&code.abs()));
+        Ok(is_light_quark && self.parameters.width(particle)?.0.is_zero())
+    }
+
+    /// Its mass where it passes its pole on the way from `parent` to `products` beside `others`; elsewhere zero.
+    fn flattening_width(
+        &mut self,
+        quark: ParticleId,
+        parent: ParticleId,
+        products: &[ParticleId],
+        others: &[ParticleId],
+    ) -> Result<Value> {
+        let mass = self.total_mass(&[quark])?;
+        let lowest = self.total_mass(products)?;
+        let needed = self.total_mass(&[others, &[quark]].concat())?;
+        let available = self.total_mass(&[parent])?;
+        let graph = &mut self.parameters.graph;
+        let conditions = [graph.is_below(lowest, mass), graph.is_below(needed, available)];
+        let passes = graph.mul(conditions[0], conditions[1]);
+        let width = graph.mul(passes, mass);
+        self.caution(
+            "a light quark passes its pole here, where it would decay as a hadron; the result has its off-shell part \
+             only. For the decay of an on-shell quark, ask for that quark's own width",
+            width,
+        );
+        Ok(width)
+    }
+
+    pub(super) fn total_mass(&mut self, particles: &[ParticleId]) -> Result<Value> {
+        let mut total = Value::ZERO;
+        for particle in particles {
+            let mass = self.parameters.mass(*particle)?;
+            let size = self.parameters.graph.abs(mass);
+            total = self.parameters.graph.add(total, size);
+        }
+        Ok(total)
+    }
+}
