@@ -18,6 +18,10 @@
 #[doc = include_str!("../README.md")]
 struct Readme;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 #[cfg(feature = "engine")]
 pub mod engine;
 #[cfg(feature = "tables")]

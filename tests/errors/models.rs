@@ -8,6 +8,7 @@ model! { mod index { vector V; fermion f; vertex f f V = i * PL; } }
 model! { mod twice { param m = 1; param m = 2; } }
 model! { mod recursion { let a = 2 * a; } }
 model! { mod semicolon { param a = 1 param b = 2; } }
+model! { mod comment { scalar S; # scalar T; } }
 model! { mod nesting { let a = (((((((((((((((((((((((((((((((((((((((((((((((((1))))))))))))))))))))))))))))))))))))))))))))))))); } }
 
 fn main() {
