@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{failure, in_repository, json, number, run, text};
+use crate::{column, failure, in_repository, json, number, remarks, text};
 
 pub fn check_reference(file: &str, model: &[&str]) {
     let file: Value =
@@ -35,15 +35,12 @@ fn gradients() {
 }
 
 #[test]
-fn a_width_that_breaks_gauge_invariance_gets_a_warning() {
-    let warnings = |process: &str, setting: &str| {
-        let output = run(&["width", process, "--set", setting, "--tolerance", "1e-2"]);
-        assert!(output.status.success());
-        String::from_utf8(output.stderr).unwrap()
-    };
-    assert!(warnings("W+ -> mu+ vm e+ e-", "width_w=2").contains("--set width_w=0"));
-    assert_eq!(warnings("W+ -> mu+ vm e+ e-", "width_w=0"), "");
-    assert_eq!(warnings("Z -> tau+ tau- b b~", "width_z=2"), "");
+fn the_warnings_of_a_process_reach_every_result() {
+    let chain = "t -> b W+, W+ -> e+ ve";
+    assert!(remarks(&["width", chain, "--set=width_w=0.1"]).contains("`width_w`"));
+    assert!(json(&["width", chain, "--set=width_w=0.1"])["warnings"].to_string().contains("`width_w`"));
+    let warnings = column(&text(&["scan", chain, "--vary=width_w=2,0.1"]), "warnings");
+    assert!(warnings[0].is_empty() && warnings[1].contains("`width_w`"), "{warnings:?}");
 }
 
 #[test]
