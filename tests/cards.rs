@@ -85,3 +85,61 @@ fn masses_and_mixing_go_together() {
     assert!(apply("BLOCK USQMIX\n3 3 0.6\n3 2 0.8").unwrap_err().contains("cannot hold USQMIX 3 2"));
     assert!(apply("BLOCK USQMIX\n3 3 1\nBLOCK IMUSQMIX\n3 3 0.1").unwrap_err().contains("imaginary"));
 }
+
+model! {
+    mod squarks {
+        param left = 400 from MASS 1000001;
+        param right = 600 from MASS 2000001;
+        param width_left = 1 from DECAY 1000001;
+        param r11 = 1 from DSQMIX 1 1;
+        param r22 = 1 from DSQMIX 2 2;
+        param r33 = 1 from DSQMIX 3 3;
+        param r36 = 0 from DSQMIX 3 6;
+        param r44 = 1 from DSQMIX 4 4;
+        param r55 = 1 from DSQMIX 5 5;
+        param r63 = 0 from DSQMIX 6 3;
+        param r66 = 1 from DSQMIX 6 6;
+        param bottom = 500 from MASS 1000005;
+        param yukawa = 0.1 from YD 3 3;
+    }
+}
+
+#[test]
+fn sfermions_in_the_order_of_their_masses_are_relabelled() {
+    let mut p = squarks::Params::default();
+    let report = p.apply_card_text(include_str!("inputs/cards/mass_ordered.slha")).unwrap();
+    assert!((p.left, p.right, p.r11) == (550.0, 500.0, 1.0) && report.warnings[0].contains("1000001 as 2000001"));
+
+    let mixed = "BLOCK MASS\n1000001 300\n2000005 700\nDECAY 2000005 7\n\
+                 BLOCK DSQMIX\n1 3 0.6\n1 6 0.8\n2 4 1\n3 3 -0.8\n3 6 0.6\n4 5 1\n5 2 1\n6 1 -1\n";
+    p.apply_card_text(mixed).unwrap();
+    assert_eq!([p.bottom, p.r36, p.r63, p.left, p.r11, p.width_left], [300.0, 0.8, -0.8, 700.0, -1.0, 7.0]);
+    let error = p.apply_card_text(&format!("{mixed}6 2 1e-3\n")).unwrap_err();
+    assert!(error.to_string().contains("cannot hold DSQMIX 6 2"), "{error}");
+}
+
+#[test]
+fn of_several_scales_the_lowest_is_read() {
+    let lowest_first = "block yd q=1d3\n3 3 0.14\nBLOCK YD Q = 2e16 # unification\n3 3 0.05";
+    for card in [include_str!("inputs/cards/two_scales.slha"), lowest_first] {
+        let mut p = squarks::Params::default();
+        assert!(p.apply_card_text(card).unwrap().warnings[0].contains("YD at Q = 1e3") && p.yukawa == 0.14);
+    }
+    let twice = "BLOCK YD Q= 1e3\n3 3 0.14\nBLOCK YD Q= 1e3\n3 3 0.05";
+    assert!(squarks::Params::default().apply_card_text(twice).unwrap_err().to_string().contains("another value"));
+}
+
+#[test]
+fn the_set_lines_of_madgraph_are_read() {
+    let mut p = sm::Params::default();
+    assert_eq!(p.apply_card_text(include_str!("inputs/cards/customize.dat")).unwrap().unset, ["width_h"]);
+    let report = p.apply_card_text("launch\nset M_T = 170\nset width 6 2\nset nevents 10\ncompute_widths 6\n").unwrap();
+    assert_eq!([p.m_h, p.m_t, p.width_t], [200.0, 170.0, 2.0]);
+    assert_eq!(report.unused, ["set nevents 10", "compute_widths"]);
+    assert_eq!(p.apply_card_text("set decay all auto").unwrap().unset.len(), 6);
+    let report = p.apply_card_text("BLOCK MASS\n25 125\nset mass 25 130").unwrap();
+    assert!(p.m_h == 130.0 && report.warnings[0].contains("in place of line 2"));
+    for bad in ["set mass 25", "set mass 25 1 000", "set m_h 125 GeV", "set mass 25 scan:[1,2]", "set mass m_h 1"] {
+        assert!(matches!(p.apply_card_text(bad), Err(Error::Card { line: Some(1), .. })), "{bad}");
+    }
+}

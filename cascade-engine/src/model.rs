@@ -74,6 +74,10 @@ impl Model {
         Ok(Model(Arc::new(Shared { source: Arc::new(source), paths, defaults, catalogues: Catalogues::default() })))
     }
 
+    pub(crate) fn source(&self) -> &cascade_dsl::Model {
+        &self.0.source
+    }
+
     /// The files that the model was read from.
     pub fn files(&self) -> &[PathBuf] {
         &self.0.paths

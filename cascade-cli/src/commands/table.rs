@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use anyhow::Result;
+use cascade::Parameters;
 use cascade::engine::{Card, DecayTable, Error, TableChannel, TableOptions, decay_length};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
@@ -31,7 +32,7 @@ pub struct Arguments {
     /// Prints JSON
     #[arg(long, conflicts_with = "slha")]
     json: bool,
-    /// Prints the card, with these tables as its DECAY blocks
+    /// Prints the card for MadGraph and Pythia, with these tables as its DECAY blocks
     #[arg(long)]
     slha: bool,
     #[command(flatten)]
@@ -58,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     warnings.filter(|warning| told.insert(*warning)).for_each(warn);
     arguments.destination.write(|out| match (arguments.json, arguments.slha) {
         (true, _) => Ok(writeln!(out, "{}", tables.iter().map(|table| to_json(table, &names)).collect::<Value>())?),
-        (_, true) => Ok(out.write_all(merged_card(&setup, automatic.iter().chain(&tables))?.as_bytes())?),
+        (_, true) => Ok(out.write_all(merged_card(&setup, &[&automatic[..], &tables].concat())?.as_bytes())?),
         _ => Ok(tables.iter().try_for_each(|table| write_text(table, &names, out))?),
     })
 }
@@ -139,14 +140,18 @@ fn write_text(table: &DecayTable, names: &[&str], out: &mut dyn Write) -> std::i
     writeln!(out)
 }
 
-/// The user's card, or else one of all parameters, with the settings and the tables in it.
-fn merged_card<'a>(setup: &Setup, tables: impl Iterator<Item = &'a DecayTable>) -> Result<String> {
+/// The user's card, or else a new one, with the parameters and the tables in it.
+fn merged_card(setup: &Setup, tables: &[DecayTable]) -> Result<String> {
     let mut card = setup.card.clone().map_or_else(|| Card::of(&setup.params), Ok)?;
-    if setup.card.is_some() {
-        setup.changed.iter().try_for_each(|name| card.update(name, &setup.params))?;
-    }
-    for table in tables {
-        card.insert(table)?;
+    card.export(&setup.model, &setup.params, tables)?.into_iter().for_each(warn);
+    let mut written = setup.params.clone();
+    card.apply(&mut written)?;
+    for name in &setup.changed {
+        // A card holds fewer digits than a setting may have.
+        let [set, read] = [setup.params.get(name)?, written.get(name)?].map(|value| format!("{value:.5e}"));
+        if set != read {
+            warn(format!("the card has {read} for `{name}`, not the {set} of --set; for a width, leave its table out"));
+        }
     }
     Ok(card.to_string())
 }

@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod cards;
 mod known_tables;
 mod outside_files;
 mod released_formats;

@@ -20,7 +20,7 @@ const SECTORS: [(&str, &[i64]); 10] = [
 ];
 
 /// Spectrum generators leave rounding noise below this where an entry is zero.
-const NOISE: f64 = 1e-10;
+pub(super) const NOISE: f64 = 1e-10;
 
 fn is_mixing(place: &Place) -> bool {
     place.key.len() == 2 && (place.block.ends_with("MIX") || ["VCKM", "UPMNS"].contains(&place.block.as_str()))
@@ -45,7 +45,11 @@ pub(super) fn check(card: &Card<'_>, places: &[Place], values: &mut [Option<f64>
                     };
                     return Err(card.error(
                         Some(entry.line),
-                        format!("the model cannot hold {place} = {}: it {why}", entry.words[rank]),
+                        format!(
+                            "the model cannot hold {name} {} = {}: it {why}",
+                            entry.words[..rank].join(" "),
+                            entry.words[rank]
+                        ),
                     ));
                 }
             }

@@ -1,9 +1,13 @@
 //! Parameter cards in the SUSY Les Houches format (arXiv:hep-ph/0311123, arXiv:0801.0045), which MadGraph also uses.
 
+mod adapt;
 mod conversions;
 mod merge;
 mod mixing;
+mod parse;
 mod reader;
+mod relabel;
+mod script;
 mod writer;
 
 use std::fmt;
@@ -11,9 +15,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-pub use merge::Editor;
+pub use merge::{Editor, Mode};
 pub use reader::number;
 use reader::slha_part;
+pub use writer::portable;
 pub(crate) use writer::{save, write};
 
 use crate::Error;
@@ -81,10 +86,14 @@ pub fn read(path: &Path) -> Result<String, Error> {
 
 /// Sets the parameters that `text` holds. On an error nothing is changed.
 pub fn apply(params: &mut (impl Storage + ?Sized), text: &str, file: &str) -> Result<CardReport, Error> {
-    let card = Card::parse(text, file)?;
-    let places: Vec<Place> = params.inputs().iter().map(|input| Place::parse(&input.place)).collect();
+    let mut card = Card::parse(text, file, params.inputs())?;
+    let places = Place::all(params.inputs());
+    for relabelling in relabel::find(&card, &places) {
+        card.renumber(|block, index| relabelling.index(block, index));
+        card.notes.push(relabelling.note());
+    }
     let mut values = places.iter().map(|place| conversions::value(&card, place)).collect::<Result<Vec<_>, _>>()?;
-    let warnings = mixing::check(&card, &places, &mut values)?;
+    let warnings = [card.warnings(), mixing::check(&card, &places, &mut values)?].concat();
     let mut report = CardReport { unused: card.unused(), warnings, ..CardReport::default() };
     for (index, value) in values.into_iter().enumerate() {
         let name = params.inputs()[index].name.to_string();

@@ -1,11 +1,11 @@
-//! Splits a card into entries. A value is read only when a model asks for it, so foreign blocks may hold anything.
+//! The entries of a card. A value is read only when a model asks for it, so foreign blocks may hold anything.
 
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use crate::Error;
-use crate::storage::UNSET;
+use crate::storage::{Input, UNSET};
 
 /// A block's name in capitals, and an entry's indices. Widths count as the block `DECAY`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +26,18 @@ impl Place {
             key: words.filter_map(|index| index.parse().ok()).collect(),
         }
     }
+
+    pub fn all(inputs: &[Input]) -> Vec<Place> {
+        inputs.iter().map(|input| Place::parse(&input.place)).collect()
+    }
+
+    /// Whether an entry of its block with these indices stands here.
+    pub fn has_key(&self, key: &[i64]) -> bool {
+        match (&self.key[..], key) {
+            ([own], [other]) if is_by_particle(&self.block) => own.unsigned_abs() == other.unsigned_abs(),
+            _ => self.key == key,
+        }
+    }
 }
 
 impl fmt::Display for Place {
@@ -40,12 +52,39 @@ pub(super) struct Entry {
     pub words: Vec<String>,
     /// The leading words that are whole numbers.
     pub indices: Vec<i64>,
+    /// The `Q=` of its block.
+    pub scale: Option<f64>,
     used: Cell<bool>,
+}
+
+impl Entry {
+    pub fn new(line: usize, words: Vec<String>, scale: Option<f64>) -> Entry {
+        let indices = words.iter().map_while(|word| whole(word)).collect();
+        Entry { line, words, indices, scale, used: Cell::new(false) }
+    }
+
+    /// The indices before its value.
+    pub fn key(&self) -> &[i64] {
+        &self.indices[..self.indices.len().min(self.words.len().saturating_sub(1))]
+    }
+
+    /// Whether it is integers and then one number.
+    fn is_plain(&self) -> bool {
+        let Some((value, key)) = self.words.split_last() else { return false };
+        number(value).is_some() && key.iter().all(|word| word.parse::<i64>().is_ok())
+    }
 }
 
 pub(super) struct Card<'a> {
     file: &'a str,
-    blocks: HashMap<String, Vec<Entry>>,
+    pub blocks: BTreeMap<String, Vec<Entry>>,
+    /// The model's blocks, with each number of indices that it uses in them.
+    ranks: BTreeSet<(String, usize)>,
+    /// The scale that is read of each block that has several.
+    pub scales: BTreeMap<String, f64>,
+    /// The commands that set no parameter, with their lines.
+    pub foreign: Vec<(usize, String)>,
+    pub notes: Vec<String>,
 }
 
 /// A finite number as Fortran, C or a word processor writes it.
@@ -72,56 +111,34 @@ pub fn slha_part(text: &str) -> std::ops::Range<usize> {
     start.and_then(|start| Some(start..tag("</slha", start)?)).unwrap_or(0..text.len())
 }
 
+/// A number without a fraction, however it is written.
+pub(super) fn whole(word: &str) -> Option<i64> {
+    number(word).filter(|index| index.fract() == 0.0).map(|index| index as i64)
+}
+
+/// The `Q=` of a `BLOCK` line.
+pub(super) fn scale(words: &[impl AsRef<str>]) -> Option<f64> {
+    let rest: String = words.get(2..)?.iter().map(AsRef::as_ref).collect();
+    number(rest.strip_prefix(['Q', 'q'])?.strip_prefix('=')?)
+}
+
+/// Whether a block's index is a particle, which shares its entry with its antiparticle.
+pub(super) fn is_by_particle(block: &str) -> bool {
+    matches!(block, "MASS" | "DECAY")
+}
+
 impl<'a> Card<'a> {
-    pub fn parse(text: &str, file: &'a str) -> Result<Card<'a>, Error> {
-        let (text, mut card) = (crate::text::tidy(text), Card { file, blocks: HashMap::new() });
-        let part = slha_part(&text);
-        // No block while in a table of branching ratios or cross sections.
-        let (mut block, mut started) = (None::<String>, false);
-        for (line, text) in (1 + text[..part.start].matches('\n').count()..).zip(text[part].lines()) {
-            let content = text.split('#').next().unwrap_or_default().replace("<![CDATA[", "").replace("]]>", "");
-            let mut words: Vec<String> = content.split_whitespace().map(str::to_owned).collect();
-            let Some(first) = words.first().map(|word| word.to_ascii_uppercase()) else { continue };
-            let owner = match first.as_str() {
-                "BLOCK" => {
-                    let name =
-                        words.get(1).ok_or_else(|| card.error(Some(line), "this block has no name".to_owned()))?;
-                    (block, started) = (Some(name.to_ascii_uppercase()), true);
-                    continue;
-                }
-                "XSECTION" | "DECAY1L" | "DECAY" => {
-                    (block, started) = (None, true);
-                    words.remove(0);
-                    (first == "DECAY").then_some(first)
-                }
-                _ if started
-                    && ["BLOCK", "DECAY"]
-                        .iter()
-                        .any(|keyword| strsim::osa_distance(keyword, first.get(..5).unwrap_or(&first)) <= 1) =>
-                {
-                    return Err(card.error(
-                        Some(line),
-                        format!("expected `BLOCK name` or `DECAY code width`, found `{}`", words[0]),
-                    ));
-                }
-                _ if !started && words.len() > 1 && words.iter().all(|word| number(word).is_some()) => {
-                    return Err(card.error(Some(line), "this entry has no `BLOCK` line above it".to_owned()));
-                }
-                // Before the first block, text is a title.
-                _ => block.clone(),
-            };
-            let indices = words
-                .iter()
-                .map_while(|word| number(word).filter(|index| index.fract() == 0.0).map(|index| index as i64))
-                .collect();
-            if let Some(owner) = owner {
-                card.blocks.entry(owner).or_default().push(Entry { line, words, indices, used: Cell::new(false) });
-            }
-        }
-        if started {
-            Ok(card)
-        } else {
-            Err(card.error(None, "it has no `BLOCK` or `DECAY` line, so it is not a parameter card".to_owned()))
+    /// A card without entries, for a model with these inputs.
+    pub fn empty(file: &'a str, inputs: &[Input]) -> Card<'a> {
+        let ranks = Place::all(inputs).into_iter().map(|place| (place.block, place.key.len())).collect();
+        Card { file, blocks: BTreeMap::new(), ranks, scales: BTreeMap::new(), foreign: Vec::new(), notes: Vec::new() }
+    }
+
+    /// Renumbers the first index of each entry.
+    pub fn renumber(&mut self, new: impl Fn(&str, i64) -> i64) {
+        for (block, entries) in &mut self.blocks {
+            let firsts = entries.iter_mut().filter_map(|entry| entry.indices.first_mut());
+            firsts.for_each(|index| *index = new(block, *index));
         }
     }
 
@@ -137,13 +154,23 @@ impl<'a> Card<'a> {
         !self.entries(block).is_empty()
     }
 
+    /// The entries that could be meant for `place`. A block may mix entries with different numbers of indices; one that
+    /// neither the model nor a proper entry for `place` explains may be a slip, and stays in.
+    fn candidates(&self, place: &Place) -> impl Iterator<Item = &Entry> {
+        let entries = self.entries(&place.block);
+        let is_given = entries.iter().any(|entry| entry.is_plain() && place.has_key(entry.key()));
+        entries.iter().filter(move |entry| {
+            let rank = entry.key().len();
+            let is_other = entry.is_plain() && rank != place.key.len() && !is_by_particle(&place.block);
+            !(is_other && (is_given && rank > 0 || self.ranks.contains(&(place.block.clone(), rank))))
+        })
+    }
+
     /// The value of an entry, if the card has it.
     pub fn value(&self, block: &str, key: &[i64]) -> Result<Option<f64>, Error> {
-        let (place, mut found) = (Place::new(block, key), None::<(f64, usize)>);
-        // A particle shares its mass and its width with its antiparticle.
-        let same =
-            |a: &i64, b: &i64| a == b || matches!(block, "MASS" | "DECAY") && a.unsigned_abs() == b.unsigned_abs();
-        for entry in self.entries(block) {
+        let place = Place::new(block, key);
+        let mut found = None::<(f64, usize)>;
+        for entry in self.candidates(&place) {
             if entry.indices.len() < key.len().min(entry.words.len().saturating_sub(1).max(1)) {
                 return Err(self.error(
                     Some(entry.line),
@@ -152,7 +179,7 @@ impl<'a> Card<'a> {
                         entry.words.join(" ")
                     ),
                 ));
-            } else if entry.indices.len() < key.len() || !entry.indices.iter().zip(key).all(|(a, b)| same(a, b)) {
+            } else if entry.indices.len() < key.len() || !place.has_key(&entry.indices[..key.len()]) {
                 continue;
             }
             let text = entry.words[key.len()..].join(" ");
@@ -162,10 +189,7 @@ impl<'a> Card<'a> {
                 self.error(Some(entry.line), format!("{place} is `{text:.60}`, {}", why_not_a_number(&text)))
             })?;
             if let Some((_, line)) = found.filter(|(earlier, _)| earlier.to_bits() != value.to_bits()) {
-                return Err(self.error(
-                    Some(entry.line),
-                    format!("{place} has another value on line {line}; keep one, or one scale `Q` of its block"),
-                ));
+                return Err(self.error(Some(entry.line), format!("{place} has another value on line {line}; keep one")));
             }
             entry.used.set(true);
             found = Some((value, entry.line));
@@ -178,12 +202,19 @@ impl<'a> Card<'a> {
         let entries = self.blocks.iter().flat_map(|(block, entries)| {
             entries.iter().filter(|entry| !entry.used.get()).map(move |entry| (block, entry))
         });
-        let place = |block: &str, entry: &Entry| {
-            Place::new(block, &entry.indices[..entry.indices.len().min(entry.words.len().saturating_sub(1))])
-        };
-        let mut unused: Vec<_> = entries.map(|(block, entry)| (entry.line, place(block, entry).to_string())).collect();
+        let places = entries.map(|(block, entry)| (entry.line, Place::new(block, entry.key()).to_string()));
+        let mut unused: Vec<_> = places.chain(self.foreign.iter().cloned()).collect();
         unused.sort_unstable();
         unused.into_iter().map(|(_, place)| place).collect()
+    }
+
+    /// What was chosen where the card offers several values.
+    pub fn warnings(&self) -> Vec<String> {
+        let used = self.scales.iter().filter(|(block, _)| self.entries(block).iter().any(|entry| entry.used.get()));
+        let chosen: Vec<String> = used.map(|(block, scale)| format!("{block} at Q = {scale:e}")).collect();
+        let note =
+            format!("of several scales the lowest is read: {}; for another, delete that block", chosen.join(", "));
+        self.notes.iter().cloned().chain((!chosen.is_empty()).then_some(note)).collect()
     }
 }
 

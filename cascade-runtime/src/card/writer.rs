@@ -1,4 +1,4 @@
-//! Writes parameters as a card, with every digit.
+//! Writes parameters as a card, with every digit, and numbers that other programs can read.
 
 use std::path::Path;
 
@@ -7,7 +7,18 @@ use super::reader::Place;
 use crate::Error;
 use crate::storage::{Storage, is_unset};
 
-pub(crate) fn write(params: &(impl Storage + ?Sized)) -> Result<String, Error> {
+/// MadGraph's Fortran reads this many characters of a number, and drops the rest of its exponent in silence.
+pub(super) const LONGEST_NUMBER: usize = 20;
+
+/// A number with as many digits as MadGraph can read: at least 13.
+pub fn portable(value: f64) -> String {
+    let rounded = (0..LONGEST_NUMBER).rev().map(|digits| format!("{value:.digits$e}"));
+    let mut spellings = [format!("{value:e}")].into_iter().chain(rounded);
+    spellings.find(|text| text.len() <= LONGEST_NUMBER).unwrap_or_default()
+}
+
+/// The place, the value and the name of all that a card of `params` holds, in its order.
+pub(super) fn entries(params: &(impl Storage + ?Sized)) -> Result<Vec<(Place, f64, &str)>, Error> {
     let mut entries: Vec<(Place, f64, &str)> = Vec::new();
     for (index, input) in params.inputs().iter().enumerate() {
         let (place, value) = (Place::parse(&input.place), params.read(index));
@@ -34,7 +45,11 @@ pub(crate) fn write(params: &(impl Storage + ?Sized)) -> Result<String, Error> {
             pair[0].2, pair[1].2, pair[0].0
         )));
     }
+    Ok(entries)
+}
 
+pub(crate) fn write(params: &(impl Storage + ?Sized)) -> Result<String, Error> {
+    let entries = entries(params)?;
     let mut card = "# Parameter card, written by cascade\n".to_owned();
     for group in entries.chunk_by(|a, b| a.0.block == b.0.block) {
         let is_width = group[0].0.block == "DECAY";
