@@ -21,6 +21,6 @@
 //! the same warnings.
 
 pub use cascade_engine::{
-    AUTO, Card, DecayTable, Error, Input, Label, Markup, Model, Params, Particle, Process, TableChannel, TableOptions,
-    decay_length, parse_number, write_atomically,
+    AUTO, Card, DecayTable, Error, Input, Label, Markup, Model, Params, Particle, Process, Style, TableChannel,
+    TableOptions, decay_length, parse_number, write_atomically,
 };

@@ -13,7 +13,7 @@ mod process;
 mod table;
 
 pub use card::{Card, parse_number};
-pub use cascade_dsl::emit::Markup;
+pub use cascade_dsl::emit::{Markup, Style};
 pub use cascade_runtime::text::write_atomically;
 pub use contents::{Input, Label, Particle};
 pub use error::Error;

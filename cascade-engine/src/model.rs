@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cascade_dsl::Compilation;
-use cascade_dsl::emit::{Markup, explanation};
+use cascade_dsl::emit::{Style, explanation};
 use cascade_dsl::model::{Files, ParticleId, STANDARD_MODEL};
 use cascade_runtime::Parameters;
 use cascade_runtime::storage::{Storage, is_unset};
@@ -155,12 +155,13 @@ impl Model {
         Ok(Process::new(self.compile(text)?, self.params()))
     }
 
-    /// The diagrams, the unrolled traces and the remaining integrals of a process.
+    /// The diagrams of a process, and the formula of each vertex. `style` may be just a [`Markup`](crate::Markup).
     ///
     /// # Errors
     /// The first mistake in it.
-    pub fn explain(&self, text: &str, markup: Markup) -> Result<String, Error> {
-        Ok(explanation(text, &self.compile(text)?, markup))
+    pub fn explain(&self, text: &str, style: impl Into<Style>) -> Result<String, Error> {
+        explanation(&without_model_prefix(text), &self.0.source, &self.compile(text)?, style.into())
+            .map_err(|message| Error::Process { text: text.to_owned(), span: 0..text.len(), message })
     }
 
     fn compile(&self, text: &str) -> Result<Compilation, Error> {

@@ -14,6 +14,9 @@ pub struct Arguments {
     /// Writes a LaTeX document
     #[arg(long)]
     latex: bool,
+    /// Also lists the compiled program
+    #[arg(long)]
+    program: bool,
     #[command(flatten)]
     model: ModelArguments,
     #[command(flatten)]
@@ -24,6 +27,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
     let markup = if arguments.latex { Markup::Latex } else { Markup::Text };
-    let text = setup.model.explain(&arguments.process, markup)?;
+    let text = setup.model.explain(&arguments.process, markup.with_program(arguments.program))?;
     arguments.destination.write(|out| Ok(out.write_all(text.as_bytes())?))
 }

@@ -1,8 +1,10 @@
 //! The command, as a user runs it.
 
 mod cards;
+mod explain;
 mod known_tables;
 mod outside_files;
+mod printed_formulas;
 mod released_formats;
 mod scan;
 mod table;

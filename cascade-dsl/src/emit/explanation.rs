@@ -1,188 +1,160 @@
-//! A compiled process for people: its diagrams, its traces and the integrals that remain, as text or LaTeX.
+//! A compiled process for people: its diagrams, and the formula of each vertex, as text or LaTeX.
 
-use cascade_runtime::kernel::{Op, column};
-use cascade_runtime::plan::{BranchKind, Daughter, Plan};
+use cascade_runtime::plan::{BranchKind, Plan, Step};
 
-use crate::{Compilation, Kernel};
+use super::chains::{Chains, Channel};
+use super::glossary::subscript;
+use super::integrand::{End, Integrand};
+use super::listing::listing;
+use super::markup::Markup;
+use super::notation::Formula;
+use crate::parameters::Parameters;
+use crate::traces::Form;
+use crate::{Compilation, Model, syntax};
 
-/// How an explanation is written.
+/// What an explanation holds, and its markup. A [`Markup`] alone gives the formulas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Markup {
-    /// Plain text.
-    Text,
-    /// A complete LaTeX document.
-    Latex,
+pub struct Style {
+    markup: Markup,
+    program: bool,
 }
 
-/// Kernels with more operations than this are only counted.
-const LONGEST_SHOWN: usize = 400;
+impl From<Markup> for Style {
+    fn from(markup: Markup) -> Style {
+        Style { markup, program: false }
+    }
+}
 
 impl Markup {
-    /// Text that stays text.
-    fn escaped(self, text: &str) -> String {
-        let latex = |c: char| match c {
-            _ if c.is_ascii_alphanumeric() || " .,:;()=+*/".contains(c) => c.to_string(),
-            '-' => "{-}".to_owned(),
-            _ if c.is_ascii_graphic() => format!("\\texttt{{\\symbol{{{}}}}}", c as u32),
-            _ => format!("U+{:04X}", c as u32),
-        };
-        if self == Markup::Text { text.to_owned() } else { text.chars().map(latex).collect() }
+    /// With `true`, also lists the compiled program.
+    pub fn with_program(self, program: bool) -> Style {
+        Style { markup: self, program }
     }
+}
 
-    fn heading(self, text: &str) -> String {
-        if self == Markup::Text { format!("\n{text}\n") } else { format!("\\section*{{{}}}\n", self.escaped(text)) }
+/// Explains the compilation of `process` in `model`.
+///
+/// # Errors
+/// If a vertex has no formula.
+pub fn explanation(process: &str, model: &Model, compilation: &Compilation, style: Style) -> Result<String, String> {
+    let markup = style.markup;
+    let fixed = syntax::process::process(process).map_err(|error| error.message)?.fixed;
+    let parameters = Parameters::new(model, &fixed).map_err(|error| error.message)?;
+    let chains = Chains::new(&compilation.plan, parameters)?;
+    let page = Page { markup, model, plan: &compilation.plan };
+    let mut body = markup.heading(process.trim()) + &page.channels(&chains.channels) + &page.legend(&chains);
+    if style.program {
+        body += &listing(compilation, markup);
     }
+    let preamble = "\\documentclass{article}\n\\setlength{\\parindent}{0pt}\n\\begin{document}\n\\raggedright\n";
+    Ok(markup.choose(body.trim_start().to_owned(), format!("{preamble}{body}\\end{{document}}\n")))
+}
 
-    fn line(self, text: &str) -> String {
-        if self == Markup::Text { format!("  {text}\n") } else { format!("{}\\par\n", self.escaped(text)) }
-    }
+struct Page<'a> {
+    markup: Markup,
+    model: &'a Model,
+    plan: &'a Plan,
+}
 
-    fn symbol(self, name: &str) -> String {
-        if self == Markup::Text { name.to_owned() } else { format!("\\mbox{{{}}}", self.escaped(name)) }
-    }
-
-    fn equation(self, left: &str, right: &str) -> String {
-        if self == Markup::Text {
-            format!("    {left} = {right}\n")
-        } else {
-            format!("\\quad${left} = {right}$\\par\n")
+impl Page<'_> {
+    fn channels(&self, channels: &[Channel<'_>]) -> String {
+        if channels.is_empty() {
+            return self.markup.line("All couplings vanish, so the width is 0.");
         }
-    }
-
-    /// One equation for each value that has a name, is used twice, or is a result.
-    fn equations(self, kernel: &Kernel, result: impl Fn(u32) -> String) -> String {
-        let (program, latex) = (&kernel.program, self == Markup::Latex);
-        let uses = program.uses();
-        // Each formula, and whether it is a sum.
-        let (mut formulas, mut text) = (vec![(String::new(), false); program.registers], String::new());
-        for step in program.setup.iter().chain(&program.body) {
-            let [a, b, c] = step.operands.map(|operand| operand as usize);
-            let plain = |register: usize| formulas[register].0.clone();
-            let tight =
-                |register: usize| if formulas[register].1 { format!("({})", plain(register)) } else { plain(register) };
-            let times = |x: String, y: String| format!("{x}{}{y}", if latex { " \\cdot " } else { " * " });
-            let number = |index: usize| {
-                Some(format!("{:?}", program.literals[index]))
-                    .map(|own| if own.starts_with('-') { format!("({own})") } else { own })
-            };
-            let literal = |index: usize| self.symbol(&number(index).unwrap_or_default());
-            let call = |name: &str, arguments: String| (format!("{}({arguments})", self.symbol(name)), false);
-            let formula = match step.op {
-                Op::Store => {
-                    text += &self.equation(&self.symbol(&result(step.target)), &plain(a));
-                    continue;
-                }
-                Op::Literal => (literal(a), false),
-                Op::Constant => (self.symbol(&format!("c[{a}]")), false),
-                Op::Fixed => (self.symbol(["anchor", "anchor_gap"].get(a).copied().unwrap_or("input")), false),
-                Op::Load => (self.symbol("earlier_channels"), false),
-                Op::Add => (format!("{} + {}", plain(a), plain(b)), true),
-                Op::Sub => (format!("{} - {}", plain(a), tight(b)), true),
-                Op::Mul => (times(tight(a), tight(b)), false),
-                Op::Scale => (times(literal(b), tight(a)), false),
-                Op::MulAdd => (format!("{} + {}", times(tight(a), tight(b)), plain(c)), true),
-                Op::MulSub => (format!("{} - {}", times(tight(a), tight(b)), tight(c)), true),
-                Op::NegMulAdd => (format!("{} - {}", plain(c), times(tight(a), tight(b))), true),
-                Op::Recip => (format!("(1 / ({}))", plain(a)), false),
-                Op::Sqrt if latex => (format!("\\sqrt{{{}}}", plain(a)), false),
-                Op::Sqrt => call("sqrt", plain(a)),
-                Op::Abs => (format!("|{}|", plain(a)), false),
-                Op::Positive => call("max", format!("0, {}", plain(a))),
-                Op::Atan2 => call("atan2", format!("{}, {}", plain(a), plain(b))),
-                Op::Apply(function) => call(&format!("{function:?}").to_lowercase(), plain(a)),
-            };
-            let (target, is_input) = (step.target as usize, step.op.registers() == 0);
-            formulas[target] = match &kernel.names[target] {
-                Some(name) if is_input => (self.symbol(name), false),
-                None if is_input || uses[target] == 1 && formula.0.len() < if latex { 200 } else { 70 } => formula,
-                name => {
-                    let symbol = self.symbol(&name.clone().unwrap_or_else(|| format!("x{target}")));
-                    text += &self.equation(&symbol, &formula.0);
-                    (symbol, false)
-                }
-            };
+        let mut started = Vec::new();
+        let mut text = String::new();
+        for channel in channels {
+            text += &self.title(channel);
+            if let BranchKind::Step(step) = &channel.branch.kind {
+                text += &self.step(channel, step);
+            }
+            for (form, integrand) in &channel.integrands {
+                let Some(result) = result(&channel.ends[0], *form) else { continue };
+                text += &self.equation(&result, started.contains(&result), &channel.ends[1..], integrand);
+                started.push(result);
+            }
         }
         text
     }
-}
 
-fn spelled(plan: &Plan, daughter: &Daughter) -> String {
-    daughter.line.map_or_else(|| plan.names[daughter.name].to_string(), |line| plan.spelling(line))
-}
+    fn particle(&self, end: &End) -> String {
+        let name = self.model.spelling(end.leg.particle) + if end.line().is_some() { "*" } else { "" };
+        let number = end.label.map(|label| label.number).filter(|number| *number > 0);
+        let mark = number.map(|number| self.markup.choose(subscript(number), format!("_{{{number}}}")));
+        self.markup.symbol(&name) + &mark.unwrap_or_default()
+    }
 
-/// Explains the compilation of `process`.
-pub fn explanation(process: &str, compilation: &Compilation, markup: Markup) -> String {
-    let plan = &compilation.plan;
-    let (mut diagrams, mut integrals) = (markup.heading("Diagrams"), markup.heading("Remaining integrals"));
-    for (index, line) in plan.lines.iter().enumerate().rev() {
-        for branch in &plan.branches[line.branches.range()] {
-            let daughters = plan.daughters_of(branch);
-            let step = format!(
-                "{} -> {}",
-                plan.spelling(index),
-                daughters.iter().map(|daughter| spelled(plan, daughter)).collect::<Vec<_>>().join(" ")
-            );
-            let factor =
-                if branch.weight == 1.0 { String::new() } else { format!(", times 1/{:.0}", 1.0 / branch.weight) };
-            match branch.kind {
-                BranchKind::Vertex(vertex) => {
-                    diagrams += &markup.line(&format!("{step}: kernel {}{factor}", vertex.kernel));
-                    let lines: Vec<_> = daughters
-                        .iter()
-                        .filter(|daughter| daughter.line.is_some_and(|line| plan.lines[line].off_shell))
-                        .map(|daughter| spelled(plan, daughter))
-                        .collect();
-                    if !lines.is_empty() {
-                        integrals += &markup.line(&format!(
-                            "{step}: over the mass of {}, from threshold to the end of phase space",
-                            lines.join(" and of ")
-                        ));
-                    }
-                }
-                BranchKind::Step(own) => {
-                    diagrams += &markup.line(&format!(
-                        "{step}: {} diagrams, which interfere{factor}; their squares are the chains below",
-                        own.diagrams.range().len()
-                    ));
-                    diagrams.extend(
-                        (1..)
-                            .zip(&plan.diagrams[own.diagrams.range()])
-                            .map(|(number, diagram)| markup.line(&format!("  {number}. {}", plan.names[diagram.name]))),
-                    );
-                    let rule = if daughters.len() == 3 {
-                        "over one pair's mass; the angle is done exactly"
-                    } else {
-                        "over two masses and three angles, on fixed lattices"
-                    };
-                    integrals += &markup.line(&format!("{step}: the interference {rule}"));
-                }
-            }
+    fn title(&self, channel: &Channel<'_>) -> String {
+        let markup = self.markup;
+        let names: Vec<String> = channel.ends.iter().map(|end| self.particle(end)).collect();
+        let daughters = names[1..].join(markup.choose(" ", "\\;"));
+        let mut title = format!("{} {} {daughters}", names[0], markup.choose("->", "\\to"));
+        if !channel.integrands.is_empty() {
+            let squares: Vec<String> =
+                channel.ends.iter().map(|end| markup.formula(&end.mass().to(2).into())).collect();
+            title += markup.choose(", with λ = λ(", ",\\quad\\mbox{with}\\quad\\lambda = \\lambda(");
+            title += &(squares.join(", ") + ")");
         }
+        markup.choose("\n", "\\medskip\n").to_owned() + &markup.maths(0, &title)
     }
-    integrals +=
-        &markup.line("Each mass m has the weight m dm / ((m^2 - M^2)^2 + M^2 Gamma^2). All other angles are done.");
 
-    integrals += &markup.line("In a kernel, m is anchor + offset, and gap is the parent's mass less the daughters'.");
-
-    let mut traces = markup.heading("Constants of a parameter point")
-        + &markup.equations(&compilation.constants, |index| format!("c[{index}]"));
-    for (index, kernel) in compilation.kernels.iter().enumerate() {
-        traces += &markup.heading(&format!("Kernel {index}: {}", kernel.title));
-        let is_trace = !plan.sections.iter().any(|section| section.kernel == index);
-        traces += &match kernel.program.body.len() {
-            length if length > LONGEST_SHOWN || !is_trace => {
-                markup.line(&format!("{length} operations for each point"))
-            }
-            _ => markup.equations(kernel, |place| {
-                format!("form_factor_{}", (place as usize - column::FORM) % (column::TERM - column::FORM) + 1)
-            }),
+    fn step(&self, channel: &Channel<'_>, step: &Step) -> String {
+        let diagrams = &self.plan.diagrams[step.diagrams.range()];
+        let weight = channel.branch.weight;
+        let factor = if weight == 1.0 { String::new() } else { format!(", times 1/{:.0}", 1.0 / weight) };
+        let rule = match channel.ends[1..].len() {
+            3 => "over the mass of one pair; its angle is done exactly",
+            _ => "over two masses and three angles, on fixed lattices",
         };
+        let mut lines = vec![format!("{} diagrams{factor}; their squares are the chains below", diagrams.len())];
+        lines.extend((1..).zip(diagrams).map(|(number, own)| format!("  {number}. {}", self.plan.names[own.name])));
+        lines.push(format!("Their interference is integrated {rule}."));
+        lines.iter().map(|line| self.markup.line(line)).collect()
     }
-    let body = [markup.heading(process.trim()), diagrams, integrals, traces].concat();
-    match markup {
-        Markup::Text => body.trim_start().to_owned(),
-        Markup::Latex => format!(
-            "\\documentclass{{article}}\n\\setlength{{\\parindent}}{{0pt}}\n\\begin{{document}}\n\\raggedright\n{body}\\end{{document}}\n"
-        ),
+
+    /// `adds` says that an earlier channel has begun the sum.
+    fn equation(&self, result: &Formula, adds: bool, daughters: &[End], integrand: &Integrand) -> String {
+        let markup = self.markup;
+        let measure = |end: &End| {
+            let square = markup.formula(&end.line()?.invariant_mass().to(2).into());
+            Some(markup.choose(format!("∫d{square} "), format!("\\int d{square}\\,")))
+        };
+        let measures: String = daughters.iter().filter_map(measure).collect();
+        let relation = if adds { markup.choose("+=", "\\mathrel{{+}{=}}") } else { "=" };
+        let head =
+            format!("{} {relation} {measures}{}", markup.formula(result), markup.signed(&integrand.factor, true));
+        if integrand.terms.len() == 1 {
+            return markup.maths(1, &head);
+        }
+        let mut lines: Vec<String> = integrand.terms.iter().map(|term| markup.signed(term, false)).collect();
+        lines[0] = format!("{} {}", markup.choose("[", "\\Big["), markup.signed(&integrand.terms[0], true));
+        lines.last_mut().into_iter().for_each(|last| *last += markup.choose(" ]", " \\Big]"));
+        let lines: String = lines.iter().map(|line| markup.maths(3, line)).collect();
+        markup.maths(1, &(head + markup.choose(" ×", " \\times"))) + &lines
     }
+
+    fn legend(&self, chains: &Chains<'_>) -> String {
+        let markup = self.markup;
+        let mut text = markup.choose("\nwhere\n", "\\medskip\nwhere\\par\n").to_owned();
+        let kallen = markup.choose("λ(a, b, c) = (a - b - c)² - 4 b c", "\\lambda(a, b, c) = (a - b - c)^2 - 4bc");
+        text += &markup.maths(1, kallen);
+        for (symbol, meaning) in &chains.definitions {
+            text += &markup.maths(1, &format!("{} = {}", markup.formula(symbol), markup.formula(meaning)));
+        }
+        let has = |form: Form| chains.channels.iter().any(|channel| channel.integrands.contains_key(&form));
+        let notes = [
+            (
+                chains.channels.iter().any(|channel| channel.ends[0].line().is_some()),
+                "Each integral runs over the mass of a starred line, from its threshold to the end of phase space.",
+            ),
+            (has(Form::Transverse), "T marks a vector's three states of spin 1, and L its state along its momentum."),
+            (has(Form::Even), "E and O mark a fermion's states of either parity, and R and I their interference."),
+        ];
+        text + &notes.iter().filter(|(applies, _)| *applies).map(|(_, note)| markup.line(note)).collect::<String>()
+    }
+}
+
+/// What a channel of `parent` adds to.
+fn result(parent: &End, form: Form) -> Option<Formula> {
+    parent.line().map(|line| line.form_factor(form)).or_else(|| Some(parent.label?.width()))
 }

@@ -36,7 +36,7 @@ pub(super) struct State {
 }
 
 /// A combination of couplings of one colour structure. The first has the coefficient 1.
-pub(super) type Combination = Vec<(usize, Exact)>;
+pub(crate) type Combination = Vec<(usize, Exact)>;
 
 /// A sum of coefficient × combination of couplings × product of atoms.
 pub(super) type Amplitude = Vec<(Exact, usize, Product)>;

@@ -8,11 +8,13 @@ mod amplitudes;
 mod factors;
 mod rule;
 mod square;
+mod symbolic;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 pub(crate) use rule::Rule;
+pub(crate) use symbolic::{Bilinear, SpinSum};
 
 use crate::expression::Value;
 use crate::model::{ParticleId, Spin};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use cascade_runtime::kernel::{Function, column, fixed};
 use smallvec::SmallVec;
 
-use super::amplitudes::{Amplitudes, LegShape, Shape, State, spinor_norm};
+use super::amplitudes::{Amplitudes, Combination, LegShape, Shape, State, spinor_norm};
 use super::factors::{FIRST, Masses, PARENT, POLE, Product, ROOTS, SECOND, times};
 use super::{Basis, Form, Leg, Rule, Stored, Tracer};
 use crate::algebra::{Exact, Polynomial, colour};
@@ -16,15 +16,15 @@ use crate::expression::{Complex, Graph, Names, Value};
 use crate::model::Spin;
 
 /// The spin sum of one shape of vertex.
-struct Squared {
-    amplitudes: Amplitudes,
+pub(super) struct Squared {
+    pub amplitudes: Amplitudes,
     kallen_root: Product,
     /// Each atom about the threshold, with whether it is even in the parent's mass; and the sum of the three masses.
     shifted_atoms: Vec<(Polynomial, bool)>,
     shifted_sum: Polynomial,
     /// Keyed by the three legs' form factors, the product of atoms, and the two combinations of couplings. The real part
     /// of coefficient × first × conjugate of second is meant.
-    terms: BTreeMap<([Form; 3], Product, usize, usize), Exact>,
+    pub terms: BTreeMap<([Form; 3], Product, usize, usize), Exact>,
 }
 
 thread_local! {
@@ -50,7 +50,7 @@ fn joins(leg: usize, shape: &LegShape, left: &State, right: &State) -> Vec<(Form
 }
 
 impl Squared {
-    fn new(shape: &Shape) -> Squared {
+    pub fn new(shape: &Shape) -> Squared {
         let mut amplitudes = Amplitudes::new(shape);
         let mut terms = BTreeMap::new();
         for (left_states, left) in &amplitudes.by_states {
@@ -261,7 +261,7 @@ impl<'a> Point<'a> {
     }
 }
 
-fn shape(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Shape {
+pub(super) fn shape(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Shape {
     let shapes = [0, 1, 2].map(|index| {
         let (leg, basis) = (legs[index], legs[index].off_shell.as_ref().map_or(rule.basis(index), |(basis, _)| *basis));
         let second_kind = match &leg.off_shell {
@@ -289,6 +289,17 @@ fn shape(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Shape {
     }
 }
 
+/// The colour structure and the value of each combination of couplings.
+pub(super) fn couplings(squared: &Squared, rule: &Rule, graph: &mut Graph) -> Vec<(usize, Complex)> {
+    let combine = |combination: &Combination| {
+        let sum = combination.iter().fold(Complex::ZERO, |sum, (part, factor)| {
+            sum.add(rule.parts[*part].coupling.mul((*factor).into(), graph), graph)
+        });
+        (rule.parts[combination[0].0].colour, sum)
+    };
+    squared.amplitudes.combinations.iter().map(combine).collect()
+}
+
 impl Tracer {
     /// The parent's form factors that do not vanish, with phase space and weights, and the names of their parts.
     pub fn trace(
@@ -302,14 +313,7 @@ impl Tracer {
             Rc::clone(known.entry(shape.clone()).or_insert_with_key(|shape| Rc::new(Squared::new(shape))))
         });
         let mut overlaps = HashMap::new();
-        let couplings: Vec<(usize, Complex)> = (squared.amplitudes.combinations.iter())
-            .map(|combination| {
-                let sum = combination.iter().fold(Complex::ZERO, |sum, (part, factor)| {
-                    sum.add(rule.parts[*part].coupling.mul((*factor).into(), graph), graph)
-                });
-                (rule.parts[combination[0].0].colour, sum)
-            })
-            .collect();
+        let couplings = couplings(&squared, rule, graph);
 
         // Two-body phase space is λ^½ / (8π M²). An off-shell daughter brings ds / 2π = m dm / π; an on-shell parent 1 / 2M.
         let mut constant = 1.0 / (8.0 * PI * rule.parent_colours);

@@ -1,0 +1,128 @@
+//! Walks a plan from its parent down, and gives each decay its formulas.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use cascade_runtime::plan::{Branch, BranchKind, Daughter, Plan};
+
+use super::glossary::{Definition, Glossary};
+use super::integrand::{End, Integrand, Label, integrands};
+use super::notation::Formula;
+use crate::parameters::Parameters;
+use crate::traces::{Basis, Form, Leg, Stored, Tracer};
+
+/// One channel of one particle.
+pub(super) struct Channel<'a> {
+    pub branch: &'a Branch,
+    /// The parent, then the daughters.
+    pub ends: Vec<End>,
+    /// Empty for a step of more than two daughters.
+    pub integrands: BTreeMap<Form, Integrand>,
+}
+
+/// All formulas of a process.
+pub(super) struct Chains<'a> {
+    /// By their parents' numbers.
+    pub channels: Vec<Channel<'a>>,
+    pub definitions: Vec<Definition>,
+}
+
+struct Walk<'a, 'b> {
+    plan: &'a Plan,
+    glossary: Glossary<'b>,
+    tracer: Tracer,
+    /// Each line as a daughter, for each basis that it is seen in.
+    lines: HashMap<(usize, Basis), End>,
+    numbered: usize,
+    channels: Vec<Channel<'a>>,
+    denominators: BTreeMap<usize, Definition>,
+}
+
+impl<'a> Chains<'a> {
+    pub fn new(plan: &'a Plan, parameters: Parameters<'_>) -> Result<Chains<'a>, String> {
+        let mut walk = Walk {
+            plan,
+            glossary: Glossary::new(parameters),
+            tracer: Tracer::default(),
+            lines: HashMap::new(),
+            numbered: 0,
+            channels: Vec::new(),
+            denominators: BTreeMap::new(),
+        };
+        // The first parent is the last line. The other parents are the squares of a step's diagrams.
+        for line in (0..plan.lines.len()).rev().filter(|line| plan.lines[*line].is_parent) {
+            walk.line(line, Basis::Full)?;
+        }
+        walk.channels.sort_by_key(|channel| channel.ends[0].label.map(|label| label.number));
+        let definitions = walk.denominators.into_values().chain(walk.glossary.definitions()).collect();
+        Ok(Chains { channels: walk.channels, definitions })
+    }
+}
+
+impl<'a> Walk<'a, '_> {
+    /// The particle with one of the plan's names, as if it did not decay.
+    fn stable(&mut self, name: usize) -> Result<End, String> {
+        let model = self.glossary.parameters.model;
+        let particle = model.lookup(&self.plan.names[name])?;
+        let mass = self.glossary.parameters.mass(particle).map_err(|error| error.message)?;
+        Ok(End {
+            leg: Leg { particle, spin: model.particles[particle].spin, mass, off_shell: None },
+            label: None,
+            pole: self.glossary.formula(&model.particles[particle].mass),
+            total_width: Formula::number(0.0),
+        })
+    }
+
+    fn daughter(&mut self, daughter: &Daughter, basis: Basis) -> Result<End, String> {
+        match daughter.line {
+            Some(line) => self.line(line, if self.plan.lines[line].off_shell { basis } else { Basis::Full }),
+            None => self.stable(daughter.name),
+        }
+    }
+
+    fn line(&mut self, index: usize, basis: Basis) -> Result<End, String> {
+        if let Some(known) = self.lines.get(&(index, basis)) {
+            return Ok(known.clone());
+        }
+        let line = &self.plan.lines[index];
+        let mut end = self.stable(line.name)?;
+        end.label = Some(Label { number: self.numbered, is_primed: false });
+        end.leg.off_shell = line.off_shell.then(|| (basis, Vec::new()));
+        self.numbered += 1;
+        if !line.is_parent {
+            let model = self.glossary.parameters.model;
+            end.total_width = self.glossary.formula(&model.particles[end.leg.particle].width);
+        }
+        let mut forms = BTreeSet::new();
+        for branch in &self.plan.branches[line.branches.range()] {
+            let channel = self.channel(&end, branch)?;
+            forms.extend(channel.integrands.keys().copied());
+            self.channels.push(channel);
+        }
+        if let Some(label) = end.line() {
+            let stored = forms.into_iter().enumerate().map(|(component, form)| Stored { form, component, sign: 1.0 });
+            end.leg.off_shell = Some((basis, stored.collect()));
+            let square = Formula::sum([end.off_pole().to(2), end.pole.to(2).times(&end.total_width, 2)]);
+            self.denominators.insert(label.number, (label.denominator(), square));
+        }
+        self.lines.insert((index, basis), end.clone());
+        Ok(end)
+    }
+
+    fn channel(&mut self, parent: &End, branch: &'a Branch) -> Result<Channel<'a>, String> {
+        let daughters = self.plan.daughters_of(branch);
+        let (BranchKind::Vertex(_), [first, second]) = (branch.kind, daughters) else {
+            let ends = daughters.iter().map(|daughter| self.daughter(daughter, Basis::Full));
+            let ends = [Ok(parent.clone())].into_iter().chain(ends).collect::<Result<_, _>>()?;
+            return Ok(Channel { branch, ends, integrands: BTreeMap::new() });
+        };
+        let particles = [self.stable(first.name)?.leg.particle, self.stable(second.name)?.leg.particle];
+        let legs = self.glossary.parameters.model.legs(parent.leg.particle, &particles);
+        let rule = self.tracer.rule(&legs, &mut self.glossary.parameters)?;
+        let mut ends = [parent.clone(), self.daughter(first, rule.basis(1))?, self.daughter(second, rule.basis(2))?];
+        if let (Some(a), Some(b)) = (ends[1].line(), ends[2].line()) {
+            ends[2].label = Some(Label { is_primed: a.number == b.number, ..b });
+        }
+        let integrands = integrands(&ends, &rule, branch.weight, &mut self.glossary)?;
+        Ok(Channel { branch, ends: ends.into(), integrands })
+    }
+}
