@@ -18,6 +18,9 @@ pub(crate) struct Bilinear {
     pub imaginary: bool,
 }
 
+/// A sum of bilinears, each with its coefficient.
+type Couplings = Vec<(f64, Bilinear)>;
+
 /// |M|², summed over the daughters' states and averaged over the parent's.
 ///
 /// Its variables are the three masses, and the pole mass of an off-shell parent. A fermion's mass has its sign. A form
@@ -26,7 +29,7 @@ pub(crate) struct SpinSum {
     pub combinations: Vec<Combination>,
     /// For the three legs' form factors and a polynomial whose highest term has the coefficient 1, the couplings that
     /// multiply them. The numerators of the daughters' propagators are left out.
-    pub terms: BTreeMap<([Form; 3], Polynomial), Vec<(f64, Bilinear)>>,
+    pub terms: BTreeMap<([Form; 3], Polynomial), Couplings>,
     /// M² − (m₁ + m₂)² and M² − (m₁ − m₂)², whose product is λ.
     pub thresholds: [Polynomial; 2],
 }

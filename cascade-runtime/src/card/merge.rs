@@ -6,6 +6,9 @@ use super::reader::{Place, is_by_particle, number, slha_part, whole};
 use super::writer::portable;
 use crate::storage::is_unset;
 
+/// The relative error of the 13 digits that a number always keeps.
+const ROUNDING: f64 = 5e-13;
+
 /// A card as lines, with whatever surrounds it in an event file's banner.
 #[derive(Clone, Debug)]
 pub struct Editor {
@@ -92,7 +95,7 @@ fn value_at<'a>(words: &[&'a str], place: &Place) -> Option<&'a str> {
 
 /// Whether all programs read `words` as exactly this key and, to the digits that fit, this value.
 fn states(words: &[&str], key: &[String], value: f64) -> bool {
-    let agrees = |word: &&str| number(word).is_some_and(|own| portable(own) == portable(value));
+    let agrees = |word: &&str| number(word).is_some_and(|own| (own - value).abs() <= ROUNDING * value.abs());
     words.split_last().is_some_and(|(last, own)| own == key && agrees(last))
 }
 
