@@ -121,11 +121,8 @@ impl Calculation {
 
 /// The particle whose width is this parameter.
 fn owner(setup: &Setup, parameter: &str) -> Result<String> {
-    /// A width that no model states, so only the owner shows it.
-    const MARK: f64 = 0.123_456_789_876_543;
-    let mut params = setup.params.clone();
-    params.set(parameter, MARK)?;
-    match setup.model.particles(&params)?.into_iter().find(|particle| particle.width == MARK) {
+    let mut particles = setup.model.particles(&setup.params)?.into_iter();
+    match particles.find(|particle| particle.width_parameter.as_deref() == Some(parameter)) {
         Some(particle) => Ok(particle.name),
         None => bail!("`{parameter}` is no particle's width, so it cannot be `auto`; give it a number"),
     }

@@ -25,6 +25,8 @@ pub struct Particle {
     pub mass: f64,
     /// The size of the width that the model states. It is NaN while that is `auto`.
     pub width: f64,
+    /// The input that this width is, if it is one.
+    pub width_parameter: Option<String>,
 }
 
 impl Particle {
@@ -45,6 +47,7 @@ impl Particle {
             colour: own.colour,
             mass,
             width,
+            width_parameter: model.width_input(id).map(|input| model.inputs[input].name.clone()),
         }
     }
 }

@@ -31,8 +31,16 @@ impl Process {
     /// The starred lines, such as `Z*`, which spectra and windows may name.
     pub fn off_shell_lines(&self) -> Vec<String> {
         let plan = self.plan();
-        let starred = (0..plan.lines.len()).filter(|line| plan.lines[*line].off_shell);
-        starred.map(|line| plan.spelling(line)).collect::<BTreeSet<_>>().into_iter().collect()
+        let mut starred = BTreeSet::new();
+        let mut reached = BTreeSet::from([plan.lines.len() - 1]);
+        // The lines inside a step of three or four daughters are no daughters, so they are not reached.
+        while let Some(index) = reached.pop_last() {
+            let line = &plan.lines[index];
+            starred.extend(line.off_shell.then(|| plan.spelling(index)));
+            let daughters = plan.branches[line.branches.range()].iter().flat_map(|branch| plan.daughters_of(branch));
+            reached.extend(daughters.filter_map(|daughter| daughter.line));
+        }
+        starred.into_iter().collect()
     }
 
     /// The inputs that the width depends on. One that `where` fixes is not among them.

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use cascade::engine::Markup;
 
-use crate::output::Destination;
+use crate::output::{Destination, Format};
 use crate::setup::ModelArguments;
 
 #[derive(clap::Args)]
@@ -26,6 +26,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
+    arguments.destination.check_format(if arguments.latex { Format::Latex } else { Format::Text })?;
     let markup = if arguments.latex { Markup::Latex } else { Markup::Text };
     let text = setup.model.explain(&arguments.process, markup.with_program(arguments.program))?;
     arguments.destination.write(|out| Ok(out.write_all(text.as_bytes())?))

@@ -84,8 +84,7 @@ fn compute(arguments: &Arguments, setup: &Setup) -> Result<Spectrum> {
 }
 
 fn chosen_line(arguments: &Arguments, process: &Process) -> Result<String> {
-    // The lines within a step of three or four daughters are off shell too, but have no spectrum.
-    let lines = if arguments.process.contains('*') { process.off_shell_lines() } else { Vec::new() };
+    let lines = process.off_shell_lines();
     match (&arguments.line, &lines[..]) {
         (_, []) => bail!(
             "a spectrum is that of an off-shell line, and the process has none. Write the line with a star and give it \

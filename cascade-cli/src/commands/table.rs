@@ -9,7 +9,7 @@ use cascade::engine::{Card, DecayTable, Error, TableChannel, TableOptions, decay
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
-use crate::output::{Destination, warn};
+use crate::output::{Destination, Format, warn};
 use crate::setup::{ModelArguments, Setup};
 
 #[derive(clap::Args)]
@@ -41,10 +41,22 @@ pub struct Arguments {
     destination: Destination,
 }
 
+impl Arguments {
+    fn format(&self) -> Format {
+        match (self.json, self.slha) {
+            (true, _) => Format::Json,
+            (_, true) => Format::Slha,
+            _ => Format::Text,
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
-    let names: Vec<&str> = arguments.gradient.iter().map(|name| name.trim()).collect();
+    arguments.destination.check_format(arguments.format())?;
+    let names = setup.input_names(&arguments.gradient)?;
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let options = setup.table_options.clone().two_body(arguments.two_body).gradient(&names);
     let tables = match arguments.all {
         true => possible(on_all_cores(&setup, &massive_particles(&setup)?, &options)?),
@@ -57,9 +69,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut told = HashSet::new();
     let warnings = automatic.iter().chain(&tables).flat_map(|table| &table.warnings);
     warnings.filter(|warning| told.insert(*warning)).for_each(warn);
-    arguments.destination.write(|out| match (arguments.json, arguments.slha) {
-        (true, _) => Ok(writeln!(out, "{}", tables.iter().map(|table| to_json(table, &names)).collect::<Value>())?),
-        (_, true) => Ok(out.write_all(merged_card(&setup, &[&automatic[..], &tables].concat())?.as_bytes())?),
+    let with_all_warnings = |table: &DecayTable| {
+        let mut object = to_json(table, &names);
+        object["warnings"] = json!(setup.warnings_with(&table.warnings));
+        object
+    };
+    arguments.destination.write(|out| match arguments.format() {
+        Format::Json => Ok(writeln!(out, "{}", tables.iter().map(with_all_warnings).collect::<Value>())?),
+        Format::Slha => Ok(out.write_all(merged_card(&setup, &[&automatic[..], &tables].concat())?.as_bytes())?),
         _ => Ok(tables.iter().try_for_each(|table| write_text(table, &names, out))?),
     })
 }

@@ -44,3 +44,12 @@ fn a_device_is_written_in_place() {
     let scan = ["scan", "H -> b b~", "--vary=m_h=125"];
     assert_eq!(text(&[&scan[..], &["--output=/dev/stdout"]].concat()), text(&scan));
 }
+
+#[test]
+fn tables_and_explanations_check_their_extensions_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("result.csv").display().to_string();
+    for command in [["table", "t", "--json"], ["explain", "t -> b W+", "--latex"]] {
+        assert!(crate::failure(&[&command[..], &["--output", &path]].concat()).contains("csv"));
+    }
+}

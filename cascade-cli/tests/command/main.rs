@@ -1,14 +1,14 @@
 //! The command, as a user runs it.
 
 mod auto_widths;
+mod cards;
 mod destinations;
+mod explain;
 mod job_files;
 mod known_tables;
 mod outside_files;
 mod plots;
 mod points_files;
-mod cards;
-mod explain;
 mod printed_formulas;
 mod released_formats;
 mod resume;

@@ -118,3 +118,9 @@ fn tables_are_merged_into_the_card() {
             && particles["particles"].as_array().unwrap().iter().any(|particle| particle["width"] == expected)
     );
 }
+
+#[test]
+fn the_model_s_warnings_are_in_the_json() {
+    let model = crate::in_repository("tests/inputs/native/no_hc.cascade").display().to_string();
+    assert!(json(&["table", "n", "--model", &model])[0]["warnings"][0].as_str().unwrap().contains("conjugate"));
+}

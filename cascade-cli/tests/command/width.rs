@@ -66,13 +66,6 @@ fn a_spectrum_adds_up_to_the_width() {
 }
 
 #[test]
-fn explanations_and_listings() {
-    let plain = text(&["explain", "H -> t b~ W-"]);
-    assert!(
-        plain.contains("3 diagrams") && plain.contains("kallen = ") && plain.contains("over the mass of"),
-        "{plain}"
-    );
-    let latex = text(&["explain", "t -> b W+ /* \\input{x} % */", "--latex"]);
-    assert!(latex.starts_with("\\documentclass") && !latex.contains("\\input") && !latex.contains(['%', '_']));
+fn listings() {
     assert!(text(&["particles"]).contains("MASS 25") && text(&["completions", "bash"]).contains("--gradient"));
 }

@@ -7,6 +7,7 @@ use cascade_runtime::plan::{Branch, BranchKind, Daughter, Plan};
 use super::glossary::{Definition, Glossary};
 use super::integrand::{End, Integrand, Label, integrands};
 use super::notation::Formula;
+use crate::kernel::{Compilation, ReplacedWidth};
 use crate::parameters::Parameters;
 use crate::traces::{Basis, Form, Leg, Stored, Tracer};
 
@@ -28,6 +29,7 @@ pub(super) struct Chains<'a> {
 
 struct Walk<'a, 'b> {
     plan: &'a Plan,
+    replaced_widths: &'a [(usize, ReplacedWidth)],
     glossary: Glossary<'b>,
     tracer: Tracer,
     /// Each line as a daughter, for each basis that it is seen in.
@@ -38,9 +40,11 @@ struct Walk<'a, 'b> {
 }
 
 impl<'a> Chains<'a> {
-    pub fn new(plan: &'a Plan, parameters: Parameters<'_>) -> Result<Chains<'a>, String> {
+    pub fn new(compilation: &'a Compilation, parameters: Parameters<'_>) -> Result<Chains<'a>, String> {
+        let plan = &compilation.plan;
         let mut walk = Walk {
             plan,
+            replaced_widths: &compilation.replaced_widths,
             glossary: Glossary::new(parameters),
             tracer: Tracer::default(),
             lines: HashMap::new(),
@@ -89,8 +93,7 @@ impl<'a> Walk<'a, '_> {
         end.leg.off_shell = line.off_shell.then(|| (basis, Vec::new()));
         self.numbered += 1;
         if !line.is_parent {
-            let model = self.glossary.parameters.model;
-            end.total_width = self.glossary.formula(&model.particles[end.leg.particle].width);
+            end.total_width = self.total_width(index, &end);
         }
         let mut forms = BTreeSet::new();
         for branch in &self.plan.branches[line.branches.range()] {
@@ -106,6 +109,15 @@ impl<'a> Walk<'a, '_> {
         }
         self.lines.insert((index, basis), end.clone());
         Ok(end)
+    }
+
+    fn total_width(&mut self, line: usize, end: &End) -> Formula {
+        let model = self.glossary.parameters.model;
+        match self.replaced_widths.iter().find(|(own, _)| *own == line) {
+            None => self.glossary.formula(&model.particles[end.leg.particle].width),
+            Some((_, ReplacedWidth::Zero)) => Formula::number(0.0),
+            Some((_, ReplacedWidth::Flattening)) => Formula::symbol("θ", "\\theta").to(1).times(&end.pole, 1).into(),
+        }
     }
 
     fn channel(&mut self, parent: &End, branch: &'a Branch) -> Result<Channel<'a>, String> {

@@ -40,7 +40,7 @@ pub fn explanation(process: &str, model: &Model, compilation: &Compilation, styl
     let markup = style.markup;
     let fixed = syntax::process::process(process).map_err(|error| error.message)?.fixed;
     let parameters = Parameters::new(model, &fixed).map_err(|error| error.message)?;
-    let chains = Chains::new(&compilation.plan, parameters)?;
+    let chains = Chains::new(compilation, parameters)?;
     let page = Page { markup, model, plan: &compilation.plan };
     let mut body = markup.heading(process.trim()) + &page.channels(&chains.channels) + &page.legend(&chains);
     if style.program {

@@ -56,7 +56,8 @@ impl Markup {
                 Op::Sqrt => call("sqrt", plain(a)),
                 Op::Abs => (format!("|{}|", plain(a)), false),
                 Op::Positive => call("max", format!("0, {}", plain(a))),
-                Op::Atan2 => call("atan2", format!("{}, {}", plain(a), plain(b))),
+                Op::Binary(function) => call(&format!("{function:?}"), format!("{}, {}", plain(a), plain(b))),
+                Op::Select => call("select", format!("{}, {}, {}", plain(a), plain(b), plain(c))),
                 Op::Apply(function) => call(&format!("{function:?}").to_lowercase(), plain(a)),
             };
             let (target, is_input) = (step.target as usize, step.op.registers() == 0);

@@ -1,5 +1,6 @@
 //! Formulas for people: sums of products, tidied a little.
 
+use crate::expression::functions::has_complex_twin;
 use crate::syntax::{Expr, ExprKind};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -53,16 +54,16 @@ impl Formula {
         Formula::Call(name.to_owned(), vec![argument])
     }
 
-    /// A function of a model. A UFO's imaginary unit is read as the complex root of −1.
+    /// A function of a model. On paper a function has one name, whether or not it may go complex.
     fn applied(name: &str, arguments: Vec<Formula>) -> Formula {
-        let number = match &arguments[..] {
-            [Formula::Sum(terms)] if terms.len() == 1 && terms[0].factors.is_empty() => Some(terms[0].number),
-            _ => None,
-        };
-        match (name, number) {
-            ("csqrt", Some(-1.0)) => Formula::i(),
-            ("csqrt", Some(0.0..)) => Formula::Call("sqrt".to_owned(), arguments),
-            _ => Formula::Call(name.to_owned(), arguments),
+        match (name, &arguments[..]) {
+            ("real", [inner]) => inner.clone(),
+            ("complex", [re, im]) => Formula::sum([re.to(1), Formula::i().to(1).times(im, 1)]),
+            ("cpow", [base, exponent]) => Formula::Power(Box::new([base.clone(), exponent.clone()])),
+            _ => Formula::Call(
+                name.strip_prefix('c').filter(|rest| has_complex_twin(rest)).unwrap_or(name).to_owned(),
+                arguments,
+            ),
         }
     }
 

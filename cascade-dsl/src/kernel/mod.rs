@@ -46,4 +46,14 @@ pub struct Compilation {
     pub constants: Kernel,
     /// The kernels that the plan refers to.
     pub kernels: Vec<Kernel>,
+    /// The lines whose widths a step has replaced.
+    pub(crate) replaced_widths: Vec<(usize, ReplacedWidth)>,
+}
+
+/// The width of a line that does not take its particle's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ReplacedWidth {
+    Zero,
+    /// Its mass where it passes its pole, and elsewhere zero.
+    Flattening,
 }

@@ -148,16 +148,18 @@ impl<T: Number> Review<'_, T> {
         })
     }
 
-    /// Checks the leading channels. Cancellation can also leave exactly zero, so without any it checks the open pairs.
+    /// Checks the leading channels, and all open pairs, since cancellation can also leave exactly zero.
     fn lost_digits(&self, decays: &Decays<T>) -> Option<String> {
         let vertices = self.point.vertices();
-        if decays.partials.is_empty() {
-            let mut open = vertices.of(self.parent).filter(|own| vertices[*own].is_pair() && self.point.is_open(*own));
-            return open.find_map(|pair| self.lost_in(&vertices[pair].daughters));
-        }
         let total = decays.total().size();
-        let mut leading = decays.partials.iter().filter(|partial| partial.width.size() > NOTICED * total);
-        leading.find_map(|partial| self.lost_in(&partial.daughters))
+        let leading =
+            decays.partials.iter().filter(|own| own.daughters.len() > 2 && own.width.size() > NOTICED * total);
+        let open = vertices.of(self.parent).filter(|own| vertices[*own].is_pair() && self.point.is_open(*own));
+        let mut channels = leading.map(|own| &own.daughters).chain(open.map(|pair| &vertices[pair].daughters));
+        channels.find_map(|daughters| {
+            let warning = self.lost_in(daughters)?;
+            Some(format!("in {}, {warning}", self.point.catalogue.text(self.parent, daughters)))
+        })
     }
 
     fn lost_in(&self, daughters: &State) -> Option<String> {

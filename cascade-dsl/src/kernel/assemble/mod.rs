@@ -320,6 +320,7 @@ impl Assembler<'_> {
         }
         self.plan.constants = self.constants.nodes.len();
         sections::choose_unrolling(&mut self.kernels, &self.plan.sections);
-        Compilation { plan: self.plan, constants, kernels: self.kernels }
+        let replaced_widths = self.replaced_widths();
+        Compilation { plan: self.plan, constants, kernels: self.kernels, replaced_widths }
     }
 }

@@ -9,9 +9,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Assembler;
 use crate::diagnostic::Result;
-use crate::diagrams::{LineWidth, Subtree};
+use crate::diagrams::{ClassId, LineWidth, Subtree};
 use crate::expression::Value;
+use crate::kernel::ReplacedWidth;
 use crate::model::{ParticleId, Spin};
+use crate::traces::Basis;
 
 /// The PDG codes of the quarks that form hadrons.
 const CONFINED: std::ops::RangeInclusive<i64> = 1..=5;
@@ -40,6 +42,16 @@ impl<'a> Assembler<'a> {
             LineWidth::OfParticle => self.parameters.width(particle),
             LineWidth::Replaced(scale, node) => Ok((Value { scale: f64::from_bits(scale), node }, None)),
         }
+    }
+
+    pub(super) fn replaced_widths(&self) -> Vec<(usize, ReplacedWidth)> {
+        let replaced = |(&(class, _), line): (&(ClassId, Basis), &Option<usize>)| match self.forest.classes[class].width
+        {
+            LineWidth::OfParticle => None,
+            LineWidth::Replaced(scale, _) if f64::from_bits(scale) == 0.0 => Some(((*line)?, ReplacedWidth::Zero)),
+            LineWidth::Replaced(..) => Some(((*line)?, ReplacedWidth::Flattening)),
+        };
+        self.lines.iter().filter_map(replaced).collect()
     }
 
     pub(super) fn step_widths<'t>(
