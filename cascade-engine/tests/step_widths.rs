@@ -23,7 +23,7 @@ fn a_light_quark_does_not_resonate() {
     let process = model.process("H -> e- ve~ u d~").unwrap();
     assert!((process.width_with(&params, &coarse()).unwrap().value / 2.912e-5 - 1.0).abs() < 3e-3);
     assert!(process.warnings(&params)[0].contains("light quark"));
-    params.set("m_d", 1e-3).unwrap();
+    params.set("m_d", params.get("m_u").unwrap()).unwrap();
     assert_eq!(process.warnings(&params), [""; 0]);
 }
 

@@ -13,6 +13,8 @@ use super::rules::{Decays, Partial, hadrons};
 const STALE: f64 = 0.05;
 /// What holds less of the total than this gets no warning.
 const NOTICED: f64 = 0.01;
+/// A coupling that should vanish, as by the unitarity of a matrix, leaves a channel far below this share of the total.
+const ROUNDED_ZERO: f64 = 1e-22;
 /// The reasons for omissions that are named one by one. A model seldom has more.
 const NAMED_REASONS: usize = 10;
 /// The final states that are named for each reason.
@@ -157,19 +159,19 @@ impl<T: Number> Review<'_, T> {
         let open = vertices.of(self.parent).filter(|own| vertices[*own].is_pair() && self.point.is_open(*own));
         let mut channels = leading.map(|own| &own.daughters).chain(open.map(|pair| &vertices[pair].daughters));
         channels.find_map(|daughters| {
-            let warning = self.lost_in(daughters)?;
+            let warning = self.lost_in(daughters, ROUNDED_ZERO * total)?;
             Some(format!("in {}, {warning}", self.point.catalogue.text(self.parent, daughters)))
         })
     }
 
-    fn lost_in(&self, daughters: &State) -> Option<String> {
+    fn lost_in(&self, daughters: &State, negligible: f64) -> Option<String> {
         let catalogue = &self.point.catalogue;
         if daughters.len() == 2 {
             let vertex = self.point.vertices().find(self.parent, daughters)?;
-            return self.point.lost_digits(catalogue.on_shell(vertex).as_ref().ok()?);
+            return self.point.lost_digits(catalogue.on_shell(vertex).as_ref().ok()?, negligible);
         }
         let state = catalogue.final_state(self.parent, daughters)?;
-        self.point.lost_digits(catalogue.step(&state).process.as_ref()?)
+        self.point.lost_digits(catalogue.step(&state).process.as_ref()?, negligible)
     }
 
     /// A particle's stated width and what to call it, if that is far from `computed`.

@@ -196,10 +196,11 @@ impl<T: Number> Point<T> {
         process.plan().inputs.iter().map(|used| argument(used.index)).collect()
     }
 
-    /// A warning, if a parameter of a compiled channel loses digits that its width needs.
-    pub fn lost_digits(&self, process: &Evaluated) -> Option<String> {
+    /// A warning, if a parameter of a compiled channel loses digits that move its width by more than `negligible`.
+    pub fn lost_digits(&self, process: &Evaluated, negligible: f64) -> Option<String> {
         let arguments = self.arguments(process, |particle| self.pair_total(particle), |_| true);
-        cascade_runtime::lost_digits(process, &arguments.iter().map(|own| own.value()).collect::<SmallVec<[f64; 32]>>())
+        let values: SmallVec<[f64; 32]> = arguments.iter().map(|own| own.value()).collect();
+        cascade_runtime::lost_digits(process, &values, negligible)
     }
 
     /// The width of a compiled channel, with these [`arguments`](Self::arguments).

@@ -78,3 +78,11 @@ fn a_table_names_a_parameter_that_loses_its_digits() {
         assert_eq!(table.warnings.iter().any(|warning| warning.contains("`angle`")), warns, "{table:?}");
     }
 }
+
+#[test]
+fn a_coupling_that_should_vanish_gets_no_warning_in_a_table() {
+    let text = "param t = 0.3; scalar S { mass: 9 } fermion f f~ { } fermion n n~ { }
+        vertex f~ f S = 0.1 * i; vertex n~ n S = i * (sin(t)^2 + cos(t)^2 - 1);";
+    let model = Model::parse(text).unwrap();
+    assert_eq!(model.table("S", &model.params(), &TableOptions::default()).unwrap().warnings, [""; 0]);
+}

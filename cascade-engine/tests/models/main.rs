@@ -4,6 +4,7 @@ mod consistency;
 mod folder;
 mod formulas;
 mod habits;
+mod saved_forms;
 mod ufo_files;
 
 use cascade_engine::Model;

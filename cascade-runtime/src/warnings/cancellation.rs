@@ -12,8 +12,8 @@ use crate::plan::{Derived, Plan};
 /// The relative change from which a parameter or a width counts as moved.
 const NOTICED: f64 = 1e-6;
 
-/// A warning, if rounding changes the width at these values of the plan's inputs.
-pub fn lost_digits(process: &impl Compiled, inputs: &[f64]) -> Option<String> {
+/// A warning, if rounding changes the width at these values of the plan's inputs, and by more than `negligible` GeV.
+pub fn lost_digits(process: &impl Compiled, inputs: &[f64], negligible: f64) -> Option<String> {
     let plan = process.plan();
     let inputs: Vec<Drifting> = inputs.iter().copied().map(Drifting::constant).collect();
     let mut constants = vec![Drifting::constant(0.0); plan.constants];
@@ -21,7 +21,7 @@ pub fn lost_digits(process: &impl Compiled, inputs: &[f64]) -> Option<String> {
     if constants.iter().all(|constant| constant.relative_drift() <= NOTICED) {
         return None;
     }
-    let change = change_of_width(process, &constants)?;
+    let change = change_of_width(process, &constants, negligible)?;
     let extent = if change < 0.1 { format!("by about {change:.0e} of itself") } else { "entirely".to_owned() };
     let culprit = culprit(plan, &constants, change)
         .map_or("a coupling or a mass".to_owned(), |derived| format!("the parameter `{}`", plan.names[derived.name]));
@@ -39,7 +39,7 @@ fn culprit<'a>(plan: &'a Plan, constants: &[Drifting], change: f64) -> Option<&'
 }
 
 /// None if it is not to be noticed.
-fn change_of_width(process: &impl Compiled, constants: &[Drifting]) -> Option<f64> {
+fn change_of_width(process: &impl Compiled, constants: &[Drifting], negligible: f64) -> Option<f64> {
     // Both integrals take the same nodes unless they differ much, so their errors cancel.
     const TOLERANCE: f64 = 1e-2;
     let width = |value: fn(&Drifting) -> f64| {
@@ -49,7 +49,8 @@ fn change_of_width(process: &impl Compiled, constants: &[Drifting]) -> Option<f6
     };
     let plain = width(|constant| constant.value())?;
     let moved = width(Drifting::moved)?;
-    Some((plain - moved).abs() / plain.max(moved)).filter(|change| *change > NOTICED)
+    let difference = (plain - moved).abs();
+    Some(difference / plain.max(moved)).filter(|change| *change > NOTICED && difference > negligible)
 }
 
 /// A process whose constants are given.

@@ -29,7 +29,7 @@ pub(crate) fn all(process: &impl Compiled, params: &impl Storage) -> Vec<String>
     let mut warnings: Vec<String> = texts.into_iter().map(|text| plan.names[text].to_string()).collect();
     if constants.iter().all(|constant| constant.is_finite()) {
         warnings.extend(totals_below_their_parts(process, &constants));
-        warnings.extend(lost_digits(process, &inputs));
+        warnings.extend(lost_digits(process, &inputs, 0.0));
     }
     warnings
 }

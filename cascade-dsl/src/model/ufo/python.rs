@@ -235,7 +235,7 @@ impl<'a> Parser<'a> {
             self.at += 1;
             self.deeper()?;
             value = match (symbol, self.peek()) {
-                ("(", _) => Py::Call(Box::new(value), self.items(")", Self::argument)?.0),
+                ("(", _) => Py::Call(Box::new(value), self.arguments()?),
                 ("**", _) => Py::Power(Box::new([value, self.signed()?])),
                 (_, &Token::Name(name)) => {
                     self.at += 1;
@@ -246,6 +246,18 @@ impl<'a> Parser<'a> {
         }
         self.depth = depth;
         Ok(if negative { Py::Sum(vec![(true, value)]) } else { value })
+    }
+
+    fn arguments(&mut self) -> Result<Vec<(String, Py)>, Problem> {
+        let line = self.line();
+        let arguments = self.items(")", Self::argument)?.0;
+        // Python refuses this too. Here it is most likely a decimal comma, which must not cut a number short.
+        match arguments.windows(2).find(|pair| !pair[0].0.is_empty() && pair[1].0.is_empty()) {
+            Some(pair) => {
+                Err((line, format!("a value without a name follows `{}`; write a decimal mark as a point", pair[0].0)))
+            }
+            None => Ok(arguments),
+        }
     }
 
     fn argument(&mut self) -> Result<(String, Py), Problem> {
