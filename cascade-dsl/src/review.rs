@@ -17,6 +17,10 @@ const NAMED_FAULTS: usize = 5;
 
 /// What is doubtful about a model, each with what to do about it.
 pub fn warnings(model: &Model) -> Vec<String> {
+    model.reviewed.get_or_init(|| review(model)).clone()
+}
+
+fn review(model: &Model) -> Vec<String> {
     let mut warnings = model.warnings.clone();
     warnings.extend(model.missing_conjugates());
     let own = &model.vertices[model.trusted..];

@@ -18,6 +18,8 @@ const DIFFERENT: f64 = 1e-3;
 
 /// Longer vertices take long to write out, and no two-body or three-body step has them.
 const MOST_LEGS: usize = 4;
+/// Likewise for the combinations of the legs' colours. This takes in three octets, and four triplets.
+const MOST_COLOURS: usize = 512;
 
 /// A rule below this size is what is left of couplings that cancel.
 const NEGLIGIBLE: f64 = 1e-13;
@@ -129,7 +131,7 @@ impl Check<'_, '_> {
     fn sum(&mut self, legs: &[ParticleId], form: Form, exchanged: Option<[usize; 2]>) -> Option<Vec<Numeric>> {
         let mut sum = Vec::new();
         for vertex in self.model.joining(legs).iter().map(|index| &self.model.vertices[*index]) {
-            let mut places = places(&vertex.legs, legs).filter(|_| legs.len() <= MOST_LEGS)?;
+            let mut places = places(&vertex.legs, legs)?;
             if let Some([first, second]) = exchanged {
                 let other = |place: usize| {
                     if place == first {
@@ -151,6 +153,10 @@ impl Check<'_, '_> {
         let particles = || self.legs.iter().map(|leg| &self.model.particles[*leg]);
         let spins: Vec<Spin> = particles().map(|particle| particle.spin).collect();
         let colours: Vec<i8> = particles().map(|particle| particle.colour).collect();
+        let combinations = || colours.iter().map(|colour| usize::from(colour.unsigned_abs())).product::<usize>();
+        if spins.len() > MOST_LEGS || combinations() > MOST_COLOURS {
+            return None;
+        }
         let mut values = Vec::new();
         let tensors = vertex.terms(|formula| {
             let value = (self.couplings)(formula).ok_or_else(String::new)?;

@@ -10,6 +10,7 @@ mod spellings;
 mod ufo;
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 pub(crate) use derived::Derived;
 pub use files::Files;
@@ -137,6 +138,8 @@ pub struct Model {
     pub fixed: Vec<Input>,
     /// What was doubtful in its files. [`warnings`](crate::warnings) adds the checks of its vertices.
     pub(crate) warnings: Vec<String>,
+    /// Those with the checks, once they have been asked for.
+    pub(crate) reviewed: OnceLock<Vec<String>>,
     /// How many of the first vertices are those of the built-in model, which its tests check.
     pub(crate) trusted: usize,
     /// The vertices that `+ h.c.` has added to, by their places.
