@@ -5,9 +5,7 @@ use smallvec::SmallVec;
 use crate::chain;
 use crate::job::{Estimate, Job};
 use crate::kernel::Compiled;
-#[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
-use crate::number::Avx2;
-use crate::number::{Arithmetic, Dual, Engine, Portable, SLOPES, Scalar, WithSlopes, WithoutSlopes};
+use crate::number::{Arithmetic, Dual, Engine, SLOPES, Scalar, WithSlopes, WithoutSlopes, dispatch, with_engines};
 use crate::plan::Plan;
 use crate::storage::{Storage, find, is_unset};
 use crate::{Error, Gradient, Options, Width};
@@ -28,34 +26,17 @@ trait Backend: Engine {
     fn solve(job: &Job<'_, Self>, tolerance: f64) -> Result<Estimate<Self::Scalar>, Error>;
 }
 
-macro_rules! backends {
-    ($($engine:ty),*) => {$(
+macro_rules! backend {
+    ($engine:ty) => {
         impl Backend for $engine {
             #[inline(never)]
             fn solve(job: &Job<'_, Self>, tolerance: f64) -> Result<Estimate<Self::Scalar>, Error> {
                 chain::solve(job, tolerance)
             }
         }
-    )*};
-}
-backends!(WithoutSlopes<Portable>, WithSlopes<Portable>);
-#[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
-backends!(WithoutSlopes<Avx2>, WithSlopes<Avx2>);
-
-/// Evaluates `$work` with `$simd` bound to the best instruction set that the options allow.
-macro_rules! dispatch {
-    ($options:expr, |$simd:ident| $work:expr) => {
-        'chosen: {
-            // Without optimisation the intrinsics are slower than plain arithmetic, and slow to compile.
-            #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
-            if let Some($simd) = Avx2::detect().filter(|_| !$options.scalar) {
-                break 'chosen $work;
-            }
-            let ($simd, _) = (Portable, $options.scalar);
-            break 'chosen $work;
-        }
     };
 }
+with_engines!(backend);
 
 /// The width of `plan`, which is the process's own or was made from it.
 pub(crate) fn width(

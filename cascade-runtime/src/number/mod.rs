@@ -4,6 +4,7 @@
 //! instruction set, and runs ten times slower.
 
 mod complex;
+mod dispatch;
 mod dual;
 mod engine;
 mod position;
@@ -12,6 +13,7 @@ mod simd;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use complex::Complex;
+pub(crate) use dispatch::{dispatch, with_engines};
 pub use dual::{Dual, SLOPES};
 pub use engine::{Engine, Plain, WithSlopes, WithoutSlopes};
 pub use position::Position;
