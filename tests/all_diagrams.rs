@@ -113,7 +113,7 @@ fn four_bodies_reach_five_digits() {
     assert!(width.error <= 1e-5 * width.value);
 }
 
-/// Both diagrams can resonate at once, so this takes the exact azimuth.
+/// Both diagrams can resonate at once, so this takes the exact angles.
 #[test]
 fn five_digits_are_reached_above_threshold() {
     let p = sm_with(&[("m_h", 200.0)]);

@@ -141,6 +141,14 @@ impl Scalar for Dual<f64> {
         self.value
     }
     #[inline(always)]
+    fn derivatives(self) -> [f64; SLOPES] {
+        self.slopes
+    }
+    #[inline(always)]
+    fn with_derivatives(self, slopes: [f64; SLOPES]) -> Self {
+        Dual { slopes, ..self }
+    }
+    #[inline(always)]
     fn vanishes(self) -> bool {
         self.value == 0.0 && self.slopes == [0.0; SLOPES]
     }

@@ -55,6 +55,16 @@ pub trait Scalar: Arithmetic + Send + Sync + 'static {
     fn constant(value: f64) -> Self;
     /// The number without its derivatives.
     fn value(self) -> f64;
+    /// Its derivatives, which are zero if it carries none.
+    #[inline(always)]
+    fn derivatives(self) -> [f64; SLOPES] {
+        [0.0; SLOPES]
+    }
+    /// The number with other derivatives, if it carries any.
+    #[inline(always)]
+    fn with_derivatives(self, _derivatives: [f64; SLOPES]) -> Self {
+        self
+    }
     /// Whether the number and its derivatives are all zero.
     fn vanishes(self) -> bool;
     /// Whether the number and its derivatives are all finite.

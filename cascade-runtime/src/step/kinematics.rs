@@ -1,5 +1,7 @@
 //! Momenta from masses and angles.
 
+use std::ops::{Add, Sub};
+
 use crate::number::Arithmetic;
 
 /// A four-momentum, relative to an axis and a plane through it.
@@ -34,12 +36,44 @@ impl<R: Arithmetic> Momentum<R> {
         }
     }
 
-    /// Turned about the axis, from within the plane.
+    /// The length of a momentum within the plane, and the cosine and sine of its angle to the axis.
     #[inline(always)]
-    pub fn swung(self, [cos, sin]: [R; 2]) -> Self {
-        Momentum { across: cos * self.across, out: sin * self.across, ..self }
+    pub fn direction(self) -> (R, [R; 2]) {
+        let size = self.along.mul_add(self.along, self.across * self.across).sqrt();
+        let inverse = size.recip();
+        (size, [self.along * inverse, self.across * inverse])
+    }
+
+    /// The squared mass of a momentum within the plane.
+    #[inline(always)]
+    pub fn square(self) -> R {
+        (self.energy - self.along) * (self.energy + self.along) - self.across * self.across
+    }
+
+    /// The product of two momenta within the plane.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> R {
+        self.energy * other.energy - self.along.mul_add(other.along, self.across * other.across)
     }
 }
+
+macro_rules! by_component {
+    ($($operator:ident $name:ident),*) => {$(
+        impl<R: Arithmetic> $operator for Momentum<R> {
+            type Output = Self;
+            #[inline(always)]
+            fn $name(self, other: Self) -> Self {
+                Momentum {
+                    energy: self.energy.$name(other.energy),
+                    along: self.along.$name(other.along),
+                    across: self.across.$name(other.across),
+                    out: self.out.$name(other.out),
+                }
+            }
+        }
+    )*};
+}
+by_component!(Add add, Sub sub);
 
 /// The daughters, along the axis, of a parent at rest whose mass exceeds theirs by `gap`; and their phase space.
 #[inline(always)]

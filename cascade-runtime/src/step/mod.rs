@@ -56,7 +56,6 @@ pub(crate) fn width<E: Engine>(
     let columns = Columns::new(job.engine, job.engine.literal(0.0), step.columns);
     let mut interference = Interference { job, step, live, parent, daughters, masses, kernels: Vec::new(), columns };
     if daughters.len() == 4 {
-        interference.choose_kernels(|diagram| live.binary_search_by_key(&diagram, |own| own.index).is_ok());
         return four_bodies::integrate(&mut interference, tolerance);
     }
     let rest = dalitz::integrate(&mut interference, tolerance, squares.value.value());

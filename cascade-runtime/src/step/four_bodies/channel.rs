@@ -1,19 +1,24 @@
-//! From the unit cube to momenta, with the points crowded where one family of diagrams peaks.
+//! From the unit cube to events, with the points crowded where a term peaks.
 
 use super::axis::{Axis, Mass};
-use super::grouping::Group;
+use super::cosine::Cosine;
+use super::event::{Event, Place, Recoil};
+use super::family::Family;
+use super::frame::{Coordinate, Frame};
 use super::lattice::Point;
-use super::stretch::stretch;
-use crate::kernel::VECTORS;
-use crate::number::{Arithmetic, Engine, Plain, Position, Scalar};
+use super::maps::Ramp;
+use super::symmetry::Exchange;
+use super::term::Term;
+use crate::kernel::{Column, VECTORS};
+use crate::number::{Arithmetic, Engine, Plain, Scalar};
 use crate::step::Interference;
-use crate::step::kinematics::{Momentum, two_body};
+
+/// Two lines are on shell together if the parent has this many of their half widths to spare.
+const COMFORTABLE: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Channel<T> {
-    /// The daughters: a pair, then the others. In a cascade the third joins the pair.
-    pub order: [usize; 4],
-    /// The pair; then the other pair, or the triple.
+    pub frame: Frame,
     axes: [Axis<T>; 2],
     /// The axis that gets its whole range. The other has what is left.
     first: usize,
@@ -21,68 +26,83 @@ pub(super) struct Channel<T> {
     spare: T,
     /// If only one line can resonate at a time, the channel covers where the first does, and counts this many times.
     rivalry: Option<f64>,
-    /// For each daughter in the order, the pole of a line that it makes with the other pair, if that is collinear.
-    radiators: [Option<T>; 4],
-    /// Whether another family peaks in another pairing. That leaves a ridge across this one's share.
-    ridged: bool,
-}
-
-/// A decay, but for the azimuth of its first pair.
-#[derive(Clone, Copy)]
-pub(super) struct Event<R> {
-    /// In the channel's order. The pairs fly along the axis, and all momenta lie in one plane.
-    pub momenta: [Momentum<R>; 4],
-    pub weight: R,
-    masses: [Mass<R>; 2],
+    cosines: [Cosine<T>; 2],
+    /// For the two masses, for the pair's cosine and for the other one.
+    ramps: [Ramp; 4],
 }
 
 impl<T: Scalar> Channel<T> {
-    /// The channels that together cover a family.
-    pub fn covering<E: Engine<Scalar = T>>(step: &Interference<'_, E>, group: &Group<T>) -> Vec<Self> {
-        let (family, bits) = (&group.family, |line: usize| step.propagator(line).daughters);
-        let peak =
-            |daughters: u32| family.peaks.iter().map(|line| bits(*line)).find(|bits| bits.count_ones() == daughters);
-        let pair = peak(2).unwrap_or(step.pair(family.head(step)));
-        let other = peak(3).unwrap_or(0b1111 ^ pair);
-        let line = |daughters: u8| family.peaks.iter().copied().find(|line| bits(*line) == daughters);
-        let spare = Position::at(step.parent).since(step.threshold(0b1111));
-        let axes = [pair, other].map(|daughters| Axis::new(step, daughters, line(daughters), spare));
-        let (lowest, third) = (|bits: u8| bits.trailing_zeros() as usize, (other & !pair).trailing_zeros() as usize);
-        let order = [lowest(pair), pair.ilog2() as usize, third, lowest(0b1111 ^ pair ^ (1 << third))];
+    /// The channels that together cover a term.
+    pub fn covering<E: Engine<Scalar = T>>(
+        step: &Interference<'_, E>,
+        term: Term,
+        families: &[Family],
+        exchanges: &[Exchange],
+    ) -> Vec<Self> {
+        let frame = Frame::of(step, term, families);
+        let peaked = term.peaked().map(|own| &families[own]);
+        let peaks: Vec<usize> = peaked.clone().flat_map(|family| &family.peaks).copied().collect();
+        let collinear_lines: Vec<usize> = peaked.flat_map(|family| family.collinear_lines(step)).collect();
+        let coordinate = |line: &usize| frame.coordinate(step.bits(*line));
 
-        let reachable = |axis: &Axis<T>| (0.0..spare.value()).contains(&axis.centre.value());
-        // The sharper line goes first, so that its peak is always within reach.
-        let sharpness = |axis: &Axis<T>| (axis.pole.is_none(), !reachable(axis), axis.width.value());
-        let first = usize::from(sharpness(&axes[1]) < sharpness(&axes[0]));
-        let radiators = [0, 1, 2, 3].map(|place: usize| {
-            let lines = family
-                .collinear_lines(step)
-                .filter(|line| pair & other == 0 && bits(*line) == 0b1111 ^ 1 << order[place ^ 1]);
-            lines.map(|line| step.pole(line).0).max_by(|a, b| a.value().total_cmp(&b.value()))
-        });
-        let across = |line: &usize| bits(*line).count_ones() == 2 && (bits(*line) & pair).count_ones() == 1;
-        let ridged = !group.crossed.is_empty() || group.rivals.iter().flat_map(|rival| &rival.peaks).any(across);
-        let whole = Channel { order, axes, first, spare, rivalry: None, radiators, ridged };
+        let cosines = [0, 1].map(|which| Cosine::new(step, (&frame, which), &peaks, &collinear_lines));
+        let [pair, other] = frame.masses();
+        let ridged = match term {
+            Term::Share(_) => Family::peaked_pairs(step, families).any(|bits| frame.splits_pair(bits)),
+            _ => peaks.iter().any(|line| !matches!(coordinate(line), Coordinate::Mass(_))),
+        };
+        // In a cosine the integrand does not vanish at the ends, and takes a quintic; but a ridge would lose more by that
+        // than the ends gain.
+        let angular = if ridged { Ramp::Cubic } else { Ramp::Quintic };
+        let ramps = [Ramp::Cubic, Ramp::Cubic, angular, angular];
+        let swaps = |exchange: &Exchange| term.image(exchange) == term && exchange.moved(pair) == other;
+        let is_mirrored = exchanges.iter().any(swaps);
 
-        let resonant = axes.iter().all(|axis| axis.pole.is_some() && reachable(axis));
-        if !resonant || whole.deficit().value() < -2.0 * (axes[0].width + axes[1].width).value() {
-            return vec![whole];
+        let mut channels = Vec::new();
+        for leading in Axis::covering(step, pair, &peaks) {
+            for trailing in Axis::covering(step, other, &peaks) {
+                let axes = [leading, trailing];
+                let spare = step.spare();
+                // The sharper line goes first, so that its peak is always within reach.
+                let rank = |axis: &Axis<T>| (axis.pole.is_none(), !axis.resonates(spare), axis.width.value());
+                let first = usize::from(rank(&trailing) < rank(&leading));
+                let whole = Channel { frame, axes, first, spare, rivalry: None, cosines, ramps };
+                channels.extend(whole.by_resonance(is_mirrored));
+            }
         }
-        let name = |daughters: u8| line(daughters).map(|line| step.propagator(line).name);
-        let kinds = order.map(|place| (step.daughters[place].name, step.daughters[place].line));
-        let alike = kinds[..2] == kinds[2..] || kinds[..2] == [kinds[3], kinds[2]];
-        let part = |first: usize, copies: f64| Channel { first, rivalry: Some(copies), ..whole };
-        if pair & other == 0 && name(pair) == name(other) && alike {
+        channels
+    }
+
+    /// One that follows no peak.
+    pub fn flat<E: Engine<Scalar = T>>(step: &Interference<'_, E>, frame: Frame) -> Self {
+        let axes = frame.masses().map(|daughters| Axis::flat(step, daughters));
+        let cosines = [Cosine::Flat; 2];
+        Channel { frame, axes, first: 0, spare: step.spare(), rivalry: None, cosines, ramps: [Ramp::Cubic; 4] }
+    }
+
+    /// This one, for an integrand that has no decay of the pair left. If no line depends on the other cosine, that
+    /// varies too little to pay for a weight.
+    pub fn without_pair_angles(&self) -> Self {
+        let mut channel = *self;
+        if matches!(self.cosines[1], Cosine::Flat) {
+            channel.ramps[3] = Ramp::Tent;
+        }
+        channel
+    }
+
+    /// This channel; or, if both its lines resonate but not together, one for each.
+    fn by_resonance(self, is_mirrored: bool) -> Vec<Self> {
+        let [pair, other] = self.axes;
+        let margin = COMFORTABLE * (pair.width + other.width).value();
+        if !(pair.resonates(self.spare) && other.resonates(self.spare)) || self.deficit().value() < -margin {
+            return vec![self];
+        }
+        let part = |first: usize, copies: f64| Channel { first, rivalry: Some(copies), ..self };
+        if is_mirrored && pair.pole == other.pole && pair.width.value() == other.width.value() {
             vec![part(0, 2.0)]
         } else {
             vec![part(0, 1.0), part(1, 1.0)]
         }
-    }
-
-    /// Whether the second axis is a triple that holds the pair.
-    #[inline(always)]
-    fn cascades(&self) -> bool {
-        self.axes[0].daughters & self.axes[1].daughters != 0
     }
 
     /// The mass that the parent lacks to put both lines on shell.
@@ -91,165 +111,138 @@ impl<T: Scalar> Channel<T> {
     }
 
     /// Replaces `events` by those at the points.
-    #[inline(always)]
+    #[inline(never)]
     pub fn events<E: Engine<Scalar = T>>(
         &self,
         step: &Interference<'_, E>,
         points: &[Point<Plain<E>>],
         events: &mut Vec<Event<E::Lanes>>,
     ) {
-        let (engine, count) = (step.job.engine, points.len().min(VECTORS));
-        // A cubic makes the integrand periodic, and smooths its square-root ends. In the cosines it does not vanish at the
-        // ends, and takes a quintic; but a ridge would lose more by that than the ends gain.
-        let (mut ramps, mut weights) = ([[E::plain(engine.literal(1.0)); VECTORS]; 4], [engine.literal(1.0); VECTORS]);
-        for (vector, point) in points.iter().enumerate().take(count) {
-            let mut slope = E::plain(engine.literal(1.0));
-            for (dimension, (ramps, y)) in ramps.iter_mut().zip(point.cube).enumerate() {
-                let (cubic, bump) = (y * y * y.scale(-2.0).offset(3.0), y * y.scale(-6.0).offset(6.0));
-                (ramps[vector], slope) = match dimension < 2 || self.ridged {
-                    true => (cubic, slope * bump),
-                    false => {
-                        (cubic + bump * bump * y.offset(-0.5).scale(1.0 / 6.0), slope * bump * bump.scale(5.0 / 6.0))
-                    }
-                };
-            }
-            weights[vector] = engine.lift(slope);
-        }
+        let engine = step.job.engine;
+        let mut recoils = Vec::with_capacity(VECTORS);
+        self.recoils(step, points, &mut recoils);
+        events.clear();
+        engine.vectorize(
+            #[inline(always)]
+            || {
+                for (recoil, point) in recoils.iter().zip(points) {
+                    let [ramp, slope] = self.ramps[2].at(point.cube[2]);
+                    let mut event = Event::new(engine, &self.frame, &self.cosines[0], *recoil, engine.lift(ramp));
+                    event.weight = E::times(event.weight, slope);
+                    events.push(event);
+                }
+            },
+        );
+    }
 
-        let (leading, mut trailing) = (self.axes[self.first], self.axes[1 - self.first]);
+    /// Appends those at the points.
+    #[inline(never)]
+    pub fn recoils<E: Engine<Scalar = T>>(
+        &self,
+        step: &Interference<'_, E>,
+        points: &[Point<Plain<E>>],
+        recoils: &mut Vec<Recoil<E::Lanes>>,
+    ) {
+        let engine = step.job.engine;
+        let count = points.len().min(VECTORS);
+        engine.vectorize(
+            #[inline(always)]
+            || {
+                let (ramps, mut weights) = self.recoil_ramps(engine, points);
+                let (masses, gaps) = self.masses(engine, [&ramps[0][..count], &ramps[1][..count]], &mut weights);
+                for vector in 0..count {
+                    let place = Place {
+                        masses: [masses[0][vector], masses[1][vector]],
+                        gap: gaps[vector],
+                        ramp: engine.lift(ramps[2][vector]),
+                        weight: weights[vector],
+                    };
+                    recoils.push(Recoil::new(step, &self.frame, &self.cosines[1], place));
+                }
+            },
+        );
+    }
+
+    /// The ramps of the two masses and of the second cosine at the points, and their weights.
+    #[inline(always)]
+    fn recoil_ramps<E: Engine>(&self, engine: E, points: &[Point<Plain<E>>]) -> ([[Plain<E>; VECTORS]; 3], Column<E>) {
+        let mut ramps = [[E::plain(engine.literal(1.0)); VECTORS]; 3];
+        let mut weights = [engine.literal(1.0); VECTORS];
+        for (ramps, dimension) in ramps.iter_mut().zip([0, 1, 3]) {
+            for ((ramp, weight), point) in ramps.iter_mut().zip(&mut weights).zip(points) {
+                let [place, slope] = self.ramps[dimension].at(point.cube[dimension]);
+                *ramp = place;
+                *weight = E::times(*weight, slope);
+            }
+        }
+        (ramps, weights)
+    }
+
+    /// The two masses in the frame's order, and what they leave of the parent's. Multiplies the weights.
+    #[inline(always)]
+    fn masses<E: Engine<Scalar = T>>(
+        &self,
+        engine: E,
+        ramps: [&[Plain<E>]; 2],
+        weights: &mut Column<E>,
+    ) -> ([[Mass<E::Lanes>; VECTORS]; 2], Column<E>) {
+        let count = ramps[0].len();
+        let (leading, trailing) = (self.axes[self.first], self.axes[1 - self.first]);
         let mut rooms = [engine.splat(self.spare); VECTORS];
-        let first = leading.place(engine, &ramps[0][..count], &rooms[..1], &mut weights);
+        let first = leading.place(engine, T::constant(0.0), ramps[0], &rooms[..1], weights);
         for (room, mass) in rooms.iter_mut().zip(&first) {
             *room = *room - mass.distance;
         }
-        let widths = [engine.splat(leading.width), engine.splat(trailing.width)];
-        if self.rivalry.is_some() {
-            trailing.width = trailing.width + self.deficit().at_least(0.0).scale(0.5);
-        }
-        let second = if trailing.pole.is_none() && !self.cascades() {
-            trailing.place_beside(engine, (&leading, &first), &ramps[1][..count], &rooms, &mut weights)
+        let second = if trailing.pole.is_none() && !self.frame.cascades {
+            trailing.place_beside(engine, (&leading, &first), ramps[1], &rooms, weights)
         } else {
-            trailing.place(engine, &ramps[1][..count], &rooms[..count], &mut weights)
+            // A line that stays short of its pole has a peak as broad as the shortfall.
+            let shortfall = if self.rivalry.is_some() { self.deficit().at_least(0.0) } else { T::constant(0.0) };
+            trailing.place(engine, shortfall.scale(0.5), ramps[1], &rooms[..count], weights)
         };
-
-        events.clear();
-        for vector in 0..count {
-            let (a, b, mut weight) = (first[vector], second[vector], weights[vector]);
-            if let Some(copies) = self.rivalry {
-                // This fraction cancels the second line's peak. The rest of the diagram is the other channel's.
-                let rival = b.from_pole.mul_add(b.from_pole, widths[1] * widths[1]);
-                weight = weight * rival.scale(copies)
-                    / a.from_pole.mul_add(a.from_pole, widths[0].mul_add(widths[0], rival));
-            }
-            let (masses, gap) = (if self.first == 0 { [a, b] } else { [b, a] }, rooms[vector] - b.distance);
-            events.push(self.event(
-                step,
-                masses,
-                gap,
-                [engine.lift(ramps[2][vector]), engine.lift(ramps[3][vector])],
-                weight,
-            ));
+        for (room, mass) in rooms.iter_mut().zip(&second) {
+            *room = *room - mass.distance;
         }
+        if let Some(copies) = self.rivalry {
+            for (weight, (own, rival)) in weights.iter_mut().zip(first.iter().zip(&second)).take(count) {
+                let part = Axis::part(engine, (own.from_pole, leading.width), (rival.from_pole, trailing.width));
+                *weight = *weight * part.scale(copies);
+            }
+        }
+        (if self.first == 0 { [first, second] } else { [second, first] }, rooms)
     }
 
-    /// `gap` is the mass that neither axis has taken. The `ramps` are (1 + cos θ) / 2 for the two decays.
+    /// The q² − m² of a line that does not split the pair.
     #[inline(always)]
-    fn event<E: Engine<Scalar = T>>(
+    pub fn steady_virtuality<E: Engine<Scalar = T>>(
         &self,
         step: &Interference<'_, E>,
-        masses: [Mass<E::Lanes>; 2],
-        gap: E::Lanes,
-        mut ramps: [E::Lanes; 2],
-        mut weight: E::Lanes,
-    ) -> Event<E::Lanes> {
-        let (engine, [pair_mass, other_mass]) = (step.job.engine, [masses[0].value, masses[1].value]);
-        let mut own = [gap; 4];
-        for (mass, daughter) in own.iter_mut().zip(self.order) {
-            *mass = engine.splat(step.masses[daughter]);
-        }
-        let cascades = self.cascades();
-        let (inner, inner_space) = two_body(masses[0].distance, own[0], own[1]);
-        let (middle, middle_space) = two_body(gap, pair_mass, if cascades { own[2] } else { other_mass });
-        let (last, last_space) = two_body(masses[1].distance, if cascades { other_mass } else { own[2] }, own[3]);
-
-        let sides = [(inner, pair_mass, other_mass, [0, 1]), (last, other_mass, pair_mass, [3, 2])];
-        for (ramp, (daughters, mass, far_mass, places)) in ramps.iter_mut().zip(sides) {
-            if places.iter().any(|place| self.radiators[*place].is_some()) {
-                let (far, mut reaches) = (middle[0].along * engine.splat(step.parent) / mass, [engine.literal(0.0); 2]);
-                for (reach, place) in reaches.iter_mut().zip(places) {
-                    if let Some(pole) = self.radiators[place] {
-                        *reach = swing((daughters[place % 2], own[place]), (far, far_mass), engine.splat(pole));
-                    }
-                }
-                let (point, slope) = stretch(*ramp, reaches);
-                (*ramp, weight) = (point, weight * slope);
-            }
-        }
-
-        let (first, second) = (tilt(ramps[0]), tilt(ramps[1]));
-        let [pair, third, fourth] = if cascades {
-            let pair = middle[0].tilted(second).boosted(last[0], other_mass);
-            let third = middle[1].tilted(second).boosted(last[0], other_mass);
-            let size = pair.along.mul_add(pair.along, pair.across * pair.across).sqrt();
-            let back = [pair.along * size.recip(), -pair.across * size.recip()];
-            [Momentum { along: size, ..pair }, third.tilted(back), last[1].tilted(back)]
-        } else {
-            [
-                middle[0],
-                last[0].tilted(second).boosted(middle[1], other_mass),
-                last[1].tilted(second).boosted(middle[1], other_mass),
-            ]
+        recoil: &Recoil<E::Lanes>,
+        line: usize,
+    ) -> E::Lanes {
+        let pole = step.job.engine.splat(step.pole(line).0);
+        let Some(own) = self.axes.iter().position(|axis| axis.daughters == step.bits(line)) else {
+            return recoil.squared_mass(self.frame.places(step.bits(line))) - pole * pole;
         };
-        let momenta = [
-            inner[0].tilted(first).boosted(pair, pair_mass),
-            inner[1].tilted(first).boosted(pair, pair_mass),
-            third,
-            fourth,
-        ];
-        Event { momenta, masses, weight: weight * inner_space * middle_space * last_space }
+        let mass = recoil.masses[own];
+        let is_centred = self.axes[own].pole == Some(step.propagator(line).mass);
+        (if is_centred { mass.from_pole } else { mass.value - pole }) * (mass.value + pole)
     }
 
-    /// A line's q² − m², as a + b cos φ in the azimuth.
+    /// The q² − m² of any line, at the azimuth with this cosine.
     #[inline(always)]
     pub fn virtuality<E: Engine<Scalar = T>>(
         &self,
         step: &Interference<'_, E>,
         event: &Event<E::Lanes>,
         line: usize,
-    ) -> [E::Lanes; 2] {
-        let (propagator, zero) = (step.propagator(line), step.job.engine.literal(0.0));
+        cos: Plain<E>,
+    ) -> E::Lanes {
+        if !self.frame.splits_pair(step.bits(line)) {
+            return self.steady_virtuality(step, &event.recoil, line);
+        }
         let pole = step.job.engine.splat(step.pole(line).0);
-        if let Some(own) = self.axes.iter().position(|axis| axis.daughters == propagator.daughters) {
-            let (mass, centred) = (event.masses[own], self.axes[own].pole == Some(propagator.mass));
-            return [if centred { mass.from_pole } else { mass.value - pole } * (mass.value + pole), zero];
-        }
-        let (mut energy, mut along, mut across) = (zero, zero, [zero; 2]);
-        for (place, (daughter, momentum)) in self.order.iter().zip(&event.momenta).enumerate() {
-            if propagator.daughters >> daughter & 1 == 1 {
-                (energy, along) = (energy + momentum.energy, along + momentum.along);
-                across[place / 2] = across[place / 2] + momentum.across;
-            }
-        }
-        let transverse = across[0].mul_add(across[0], across[1].mul_add(across[1], pole * pole));
-        [(energy - along) * (energy + along) - transverse, (across[0] * across[1]).scale(-2.0)]
+        let [steady, swing] = event.squared_mass(self.frame.places(step.bits(line)));
+        E::times_add(swing, cos, steady - pole * pole)
     }
-}
-
-/// What the q² − `pole`² of a daughter and the other pair gains from parallel to opposite flight, over its least value. Both
-/// momenta are in the frame of the daughter's own pair.
-#[inline(always)]
-fn swing<R: Arithmetic>((daughter, mass): (Momentum<R>, R), (far, far_mass): (R, R), pole: R) -> R {
-    let (product, far_energy) = (far * daughter.along.abs(), far.mul_add(far, far_mass * far_mass).sqrt());
-    // The product of the parallel four-momenta, without a cancellation.
-    let (a, b) = (far_mass * daughter.energy, far * mass);
-    let parallel = a.mul_add(a, b * b) / far_energy.mul_add(daughter.energy, product);
-    let least = (mass - pole).mul_add(mass + pole, far_mass.mul_add(far_mass, parallel + parallel));
-    // A cosine has no digits for a sharper peak.
-    product.scale(4.0) / least.larger(product.scale(1e-14))
-}
-
-/// The cosine and the sine of an angle, from (1 + cos) / 2.
-#[inline(always)]
-fn tilt<R: Arithmetic>(ramp: R) -> [R; 2] {
-    [ramp.scale(2.0).offset(-1.0), (ramp * ramp.scale(-4.0).offset(4.0)).at_least(0.0).sqrt()]
 }

@@ -1,249 +1,184 @@
-//! A family's squares, and its share of the squared amplitude, at the points of a lattice.
+//! A term of the squared amplitude at the points of a lattice.
 
-use std::f64::consts::TAU;
-
-use super::azimuth::Harmonics;
-use super::channel::{Channel, Event};
-use super::grouping::Group;
+use super::channel::Channel;
+use super::event::Event;
+use super::family::Family;
 use super::lattice::Point;
+use super::term::Term;
 use crate::kernel::{Column, VECTORS};
-use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Scalar};
+use crate::number::{Arithmetic, Complex, Engine, LANES, Plain};
 use crate::step::Interference;
 use crate::step::amplitudes::{Complexes, Sum};
 
-/// For one vector of points, the weighted square and the weighted share.
-type Terms<T> = [[T; LANES]; 2];
+/// A term, and a second function at the same points that helps to judge it.
+#[derive(Clone, Copy)]
+pub(super) struct Sample<T> {
+    pub term: T,
+    pub companion: T,
+}
 
-/// A line at each point.
-#[derive(Clone)]
-struct Line<E: Engine> {
-    /// q² − m² + i m Γ. For a crossed line, without the azimuth's part.
-    denominators: Complexes<E>,
-    /// Its inverse is the `first`, unless the line is crossed.
-    harmonics: [Harmonics<E::Lanes>; VECTORS],
+impl<R: Arithmetic> Sample<R> {
+    /// Times a weight, lane by lane.
+    #[inline(always)]
+    pub fn weighted<E: Engine<Lanes = R>>(self, weight: R) -> Sample<[E::Scalar; LANES]> {
+        Sample { term: E::scatter(self.term * weight), companion: E::scatter(self.companion * weight) }
+    }
 }
 
 /// The working storage.
-pub(super) struct Integrand<E: Engine> {
+pub(super) struct Integrand<'f, E: Engine> {
+    families: &'f [Family],
+    term: Term,
+    /// The diagrams that the term needs, and their lines.
+    diagrams: Vec<usize>,
+    lines: Vec<usize>,
     events: Vec<Event<E::Lanes>>,
-    lines: Vec<Line<E>>,
-    /// For each diagram, one over its denominators that are not crossed.
+    /// For each line of the step, one over q² − m² + i m Γ.
+    propagators: Vec<Complexes<E>>,
+    /// For each diagram, the product of its propagators.
     factors: Vec<Complexes<E>>,
     sum: Sum<E>,
-    /// The sum of one rival family.
+    /// The sum of one further family.
     part: Sum<E>,
-    terms: Vec<Terms<E::Scalar>>,
 }
 
-/// Sums over the turns.
-struct Totals<E: Engine> {
-    /// The squares of the family's diagrams.
-    square: Column<E>,
-    /// The square of their sum, which is its claim on the squared amplitude; and the claims of its rivals.
-    claim: Column<E>,
-    rivals: Column<E>,
-    amplitude: Column<E>,
-}
-
-impl<E: Engine> Integrand<E> {
-    pub fn new(step: &Interference<'_, E>) -> Self {
+impl<'f, E: Engine> Integrand<'f, E> {
+    pub fn new(step: &Interference<'_, E>, families: &'f [Family]) -> Self {
         let zero = Complex::new(step.job.engine.literal(0.0), step.job.engine.literal(0.0));
-        let line = Line { denominators: [zero; VECTORS], harmonics: [Harmonics { first: zero, ratio: zero }; VECTORS] };
         Integrand {
+            families,
+            term: Term::Square(0),
+            diagrams: Vec::new(),
+            lines: Vec::new(),
             events: Vec::with_capacity(VECTORS),
-            lines: vec![line; step.step.propagators.range().len()],
+            propagators: vec![[zero; VECTORS]; step.step.propagators.range().len()],
             factors: vec![[zero; VECTORS]; step.live.len()],
             sum: Sum::new(step),
             part: Sum::new(step),
-            terms: Vec::with_capacity(VECTORS),
         }
     }
 
-    /// The fewest turns that give what the most do. Counting powers of momenta gives about twice too many, because it
-    /// cannot see which currents are conserved.
-    pub fn turns_needed(
-        &mut self,
-        step: &mut Interference<'_, E>,
-        channel: &Channel<E::Scalar>,
-        group: &Group<E::Scalar>,
-        tolerance: f64,
-    ) -> usize {
-        if group.crossed.is_empty() {
-            return 1;
-        }
-        let (engine, most) = (step.job.engine, 2 * (step.step.degree + 2) + 1);
-        let points = [0, 1].map(|seed| {
-            let mut point = Point::scrambled(seed);
-            point.cube = point.cube.map(|lanes| lanes.map(|y| 0.2 + 0.6 * y));
-            point.moved(engine, [0.0; 4], (0.0, 1.0))
-        });
-        let mut ratios = |turns: usize| -> Vec<f64> {
-            let terms = self.terms(step, channel, group, &points, turns).iter();
-            terms
-                .flat_map(|[square, share]| (0..LANES).map(|lane| share[lane].value() / square[lane].value()))
-                .collect()
-        };
-        let exact = ratios(most);
-        let close = |(rough, exact): (f64, &f64)| (rough - exact).abs() <= 1e-4 * tolerance * exact.abs();
-        (3..most).step_by(2).find(|turns| ratios(*turns).into_iter().zip(&exact).all(close)).unwrap_or(most)
+    /// Turns to a term. Only the kernels of its diagrams run from now on.
+    pub fn select(&mut self, step: &mut Interference<'_, E>, term: Term) {
+        self.term = term;
+        self.diagrams = term.diagrams(self.families);
+        self.lines = self.diagrams.iter().flat_map(|diagram| step.lines_of(*diagram)).collect();
+        self.lines.sort_unstable();
+        self.lines.dedup();
+        let live = step.live;
+        step.choose_kernels(|index| self.diagrams.binary_search_by_key(&index, |own| live[*own].index).is_ok());
     }
 
-    /// The terms at up to [`VECTORS`] vectors of points, each a mean over an odd number of turns.
+    /// Replaces `samples` by those at up to [`VECTORS`] vectors of points. Their companion is the sum of the
+    /// squares of the first family's diagrams, whose integral may be known.
     #[inline(never)]
-    pub fn terms(
+    pub fn sample(
         &mut self,
         step: &mut Interference<'_, E>,
         channel: &Channel<E::Scalar>,
-        group: &Group<E::Scalar>,
         points: &[Point<Plain<E>>],
-        turns: usize,
-    ) -> &[Terms<E::Scalar>] {
+        samples: &mut Vec<Sample<[E::Scalar; LANES]>>,
+    ) {
         let engine = step.job.engine;
+        channel.events(step, points, &mut self.events);
         engine.vectorize(
             #[inline(always)]
-            || channel.events(step, points, &mut self.events),
+            || {
+                self.find_factors(step, channel, points);
+                for (vector, (event, point)) in self.events.iter().zip(points).enumerate() {
+                    let azimuth = [engine.lift(point.azimuth[0]), engine.lift(point.azimuth[1])];
+                    event.set_momenta(step, &channel.frame, vector, azimuth);
+                }
+            },
         );
+        step.run_kernels(points.len());
+        samples.clear();
         engine.vectorize(
             #[inline(always)]
-            || self.find_denominators(step, channel, group, points),
+            || {
+                let Sample { term, companion } = self.evaluate(step);
+                for ((event, term), companion) in self.events.iter().zip(term).zip(companion) {
+                    samples.push(Sample { term, companion }.weighted::<E>(event.weight));
+                }
+            },
         );
-        engine.vectorize(
-            #[inline(always)]
-            || self.turn(step, channel, group, points, turns),
-        );
-        &self.terms
     }
 
     #[inline(always)]
-    fn find_denominators(
-        &mut self,
-        step: &Interference<'_, E>,
-        channel: &Channel<E::Scalar>,
-        group: &Group<E::Scalar>,
-        points: &[Point<Plain<E>>],
-    ) {
+    fn find_factors(&mut self, step: &Interference<'_, E>, channel: &Channel<E::Scalar>, points: &[Point<Plain<E>>]) {
         let engine = step.job.engine;
-        for (index, line) in step.step.propagators.range().zip(&mut self.lines) {
-            let ((mass, width), crossed) = (step.pole(index), group.crosses(step.propagator(index).daughters));
-            for (vector, (event, point)) in self.events.iter().zip(points).enumerate().take(VECTORS) {
-                let [steady, swing] = channel.virtuality(step, event, index);
-                let denominator = Complex::new(steady, engine.splat(mass * width));
-                if crossed {
-                    (line.denominators[vector], line.harmonics[vector]) =
-                        (denominator, Harmonics::new(denominator, swing));
-                } else {
-                    line.harmonics[vector].first = denominator.plus(E::times(swing, point.azimuth[0])).recip();
-                }
+        let first_line = step.step.propagators.0;
+        for &line in &self.lines {
+            let (mass, width) = step.pole(line);
+            let damping = engine.splat(mass * width);
+            for ((propagator, event), point) in
+                self.propagators[line - first_line].iter_mut().zip(&self.events).zip(points)
+            {
+                *propagator = Complex::new(channel.virtuality(step, event, line, point.azimuth[0]), damping).recip();
             }
         }
-        for (live, factors) in step.live.iter().zip(&mut self.factors) {
+        for &diagram in &self.diagrams {
+            let factors = &mut self.factors[diagram];
             factors.fill(Complex::new(engine.literal(1.0), engine.literal(0.0)));
-            let mut crossed = None;
-            for index in step.diagram(live).propagators.into_iter().flatten() {
-                let line = &self.lines[index - step.step.propagators.0];
-                if !group.crosses(step.propagator(index).daughters) {
-                    for (factor, harmonics) in factors.iter_mut().zip(&line.harmonics) {
-                        *factor = *factor * harmonics.first;
-                    }
-                } else if let Some(earlier) = crossed.replace(line) {
-                    // Two crossed pairs swing alike, so their product is a difference of the two, over this.
-                    for (factor, (second, first)) in
-                        factors.iter_mut().zip(line.denominators.iter().zip(&earlier.denominators))
-                    {
-                        *factor = (*second - *first).recip();
-                    }
+            for line in step.lines_of(diagram) {
+                for (factor, propagator) in factors.iter_mut().zip(&self.propagators[line - first_line]) {
+                    *factor = *factor * *propagator;
                 }
             }
         }
     }
 
+    /// The term from the amplitudes, without weights.
     #[inline(always)]
-    fn turn(
-        &mut self,
-        step: &mut Interference<'_, E>,
-        channel: &Channel<E::Scalar>,
-        group: &Group<E::Scalar>,
-        points: &[Point<Plain<E>>],
-        turns: usize,
-    ) {
-        let (engine, (sin, cos)) = (step.job.engine, (TAU / turns as f64).sin_cos());
-        let zeros = [engine.literal(0.0); VECTORS];
-        let mut totals = Totals::<E> { square: zeros, claim: zeros, rivals: zeros, amplitude: zeros };
-        let (mut cosines, mut sines) = (zeros, zeros);
-        for (vector, (event, point)) in self.events.iter().zip(points).enumerate().take(VECTORS) {
-            (cosines[vector], sines[vector]) = (engine.lift(point.azimuth[0]), engine.lift(point.azimuth[1]));
-            step.set_momentum(channel.order[2], vector, event.momenta[2]);
-            step.set_momentum(channel.order[3], vector, event.momenta[3]);
+    fn evaluate(&mut self, step: &Interference<'_, E>) -> Sample<Column<E>> {
+        let (Term::Square(own) | Term::Share(own) | Term::Crossed(own, _)) = self.term;
+        let zeros = [step.job.engine.literal(0.0); VECTORS];
+        let mut sample = Sample { term: zeros, companion: zeros };
+        self.sum.clear();
+        for &member in &self.families[own].members {
+            accumulate(&mut sample.companion, self.sum.add(step, &step.live[member], &self.factors[member]));
         }
-        for _ in 0..turns {
-            for (vector, ((event, cosine), sine)) in self.events.iter().zip(&mut cosines).zip(&mut sines).enumerate() {
-                (*cosine, *sine) = (cosine.scale(cos) - sine.scale(sin), sine.scale(cos) + cosine.scale(sin));
-                step.set_momentum(channel.order[0], vector, event.momenta[0].swung([*cosine, *sine]));
-                step.set_momentum(channel.order[1], vector, event.momenta[1].swung([*cosine, *sine]));
-            }
-            step.run_kernels(points.len());
-            self.add_own(step, group, &mut totals);
-            self.add_crossed(step, group, (turns / 2, &cosines), &mut totals.amplitude);
+        match self.term {
+            Term::Square(_) => self.sum.add_square(&mut sample.term),
+            Term::Share(_) => self.add_share(step, own, &mut sample.term),
+            Term::Crossed(_, other) => self.add_crossed(step, other, &mut sample.term),
         }
-        self.terms.clear();
-        for (vector, event) in self.events.iter().enumerate().take(VECTORS) {
-            let weight = event.weight.scale(1.0 / turns as f64);
-            let part =
-                totals.claim[vector] / (totals.claim[vector] + totals.rivals[vector]).at_least(f64::MIN_POSITIVE);
-            self.terms.push([
-                E::scatter(totals.square[vector] * weight),
-                E::scatter(totals.amplitude[vector] * part * weight),
-            ]);
-        }
+        sample
     }
 
+    /// Adds the share of the family that is in `self.sum`.
     #[inline(always)]
-    fn add_own(&mut self, step: &Interference<'_, E>, group: &Group<E::Scalar>, totals: &mut Totals<E>) {
-        self.sum.clear();
-        for &member in &group.family.members {
-            accumulate(&mut totals.square, self.sum.add(step, &step.live[member], &self.factors[member]));
-        }
-        self.sum.add_square(&mut totals.claim);
-        for rival in &group.rivals {
+    fn add_share(&mut self, step: &Interference<'_, E>, own: usize, total: &mut Column<E>) {
+        let zeros = [step.job.engine.literal(0.0); VECTORS];
+        let mut claim = zeros;
+        self.sum.add_square(&mut claim);
+        let mut claims = claim;
+        for (_, rival) in self.families.iter().enumerate().filter(|(index, _)| *index != own) {
             if let [only] = rival.members[..] {
-                accumulate(&mut totals.rivals, self.sum.add(step, &step.live[only], &self.factors[only]));
+                accumulate(&mut claims, self.sum.add(step, &step.live[only], &self.factors[only]));
                 continue;
             }
             self.part.clear();
             for &member in &rival.members {
                 self.part.add(step, &step.live[member], &self.factors[member]);
             }
-            self.part.add_square(&mut totals.rivals);
+            self.part.add_square(&mut claims);
             self.sum.merge(&self.part);
         }
-        self.sum.add_square(&mut totals.amplitude);
+        let mut whole = zeros;
+        self.sum.add_square(&mut whole);
+        for (vector, total) in total.iter_mut().enumerate() {
+            *total = whole[vector].mul_add(claim[vector] / claims[vector].at_least(f64::MIN_POSITIVE), *total);
+        }
     }
 
+    /// Adds the interference of `self.sum` with another family.
     #[inline(always)]
-    fn add_crossed(
-        &self,
-        step: &Interference<'_, E>,
-        group: &Group<E::Scalar>,
-        (degree, cosines): (usize, &Column<E>),
-        total: &mut Column<E>,
-    ) {
-        for &(diagram, part) in &group.crossed {
-            let (overlaps, part) =
-                (self.sum.overlap(step, &step.live[diagram]), step.job.engine.splat(part.scale(2.0)));
-            let mut lines = (step.diagram(&step.live[diagram]).propagators.into_iter().flatten())
-                .filter(|index| group.crosses(step.propagator(*index).daughters))
-                .map(|index| &self.lines[index - step.step.propagators.0].harmonics);
-            let (first, second) = (lines.next(), lines.next());
-            for (vector, total) in total.iter_mut().enumerate().take(self.events.len()) {
-                let mut factor = self.factors[diagram][vector];
-                if let Some(first) = first {
-                    let mut series = first[vector].truncated(degree, cosines[vector]);
-                    if let Some(second) = second {
-                        series = series - second[vector].truncated(degree, cosines[vector]);
-                    }
-                    factor = factor * series;
-                }
-                *total = factor.dot(overlaps[vector].conj()).mul_add(part, *total);
+    fn add_crossed(&self, step: &Interference<'_, E>, other: usize, total: &mut Column<E>) {
+        for &member in &self.families[other].members {
+            let overlaps = self.sum.overlap(step, &step.live[member]);
+            for ((total, factor), overlap) in total.iter_mut().zip(&self.factors[member]).zip(overlaps) {
+                *total = *total + factor.dot(overlap.conj()).scale(2.0);
             }
         }
     }

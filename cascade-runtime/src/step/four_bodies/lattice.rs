@@ -2,16 +2,16 @@
 
 use std::f64::consts::TAU;
 
-use super::grouping::Grouping;
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Plain, Simd};
 
-/// These come from searches, bit by bit up to 2²³ points, for the least worst-case error over all levels. The first is for
-/// periodic functions whose Fourier coefficients fall like 1/k². The second leaves the azimuth out, and also weighs
-/// coefficients that fall exponentially with Σ |k|, since ridges have their spectrum along diagonals.
-const FIVE_DIMENSIONS: [u64; 5] = [1, 1_443_127, 1_624_123, 2_737_333, 730_027];
-const FOUR_DIMENSIONS: [u64; 5] = [1, 6_548_077, 1_319_849, 2_832_097, 0];
-const FIRST_LEVEL: u32 = 6;
+/// The generators come from searches, bit by bit, for the least worst-case error over all levels, among periodic functions
+/// whose Fourier coefficients fall like 1/k². This one was searched up to 2²³ points.
+pub(super) const FIVE_DIMENSIONS: [u64; 5] = [1, 1_443_127, 1_624_123, 2_737_333, 730_027];
+/// For the two masses and the second cosine, up to 2²¹ points. Its first 2¹² also weigh coefficients that fall
+/// exponentially with Σ |k|, since ridges have their spectrum along diagonals.
+pub(super) const THREE_DIMENSIONS: [u64; 5] = [1, 649_837, 0, 2_040_745, 0];
+pub(super) const FIRST_LEVEL: u32 = 6;
 pub(super) const LAST_LEVEL: u32 = 26;
 /// The shifted copies of each lattice, whose scatter gives the error.
 pub(super) const SHIFTS: usize = 2 * LANES;
@@ -44,16 +44,29 @@ fn scrambled(seed: usize) -> f64 {
 
 impl Point<[f64; LANES]> {
     /// The same pseudo-random points for the same seed.
-    pub fn scrambled(seed: usize) -> Self {
+    fn scrambled(seed: usize) -> Self {
         let coordinate =
             |dimension: usize| std::array::from_fn(|lane| scrambled((seed * LANES + lane) * 5 + dimension));
         let angles = coordinate(4).map(|turn: f64| TAU * turn);
         Point { cube: [0, 1, 2, 3].map(coordinate), azimuth: [angles.map(f64::cos), angles.map(f64::sin)] }
     }
 
+    /// Such points, away from the faces of the cube, where an integrand vanishes and loses its digits.
+    pub fn inner(seed: usize) -> Self {
+        const MARGIN: f64 = 0.2;
+        let point = Point::scrambled(seed);
+        Point { cube: point.cube.map(|lanes| lanes.map(|y| MARGIN + (1.0 - 2.0 * MARGIN) * y)), ..point }
+    }
+
+    /// In lanes.
+    pub fn loaded<E: Engine>(&self, engine: E) -> Point<Plain<E>> {
+        let load = |lanes| engine.simd().load(lanes);
+        Point { cube: self.cube.map(load), azimuth: self.azimuth.map(load) }
+    }
+
     /// Moved by `step` in each dimension, with the cube's opposite faces joined.
     #[inline(always)]
-    pub fn moved<E: Engine>(&self, engine: E, step: [f64; 4], (sin, cos): (f64, f64)) -> Point<Plain<E>> {
+    fn moved<E: Engine>(&self, engine: E, step: [f64; 4], (sin, cos): (f64, f64)) -> Point<Plain<E>> {
         let simd = engine.simd();
         let (own_cos, own_sin) = (simd.load(self.azimuth[0]), simd.load(self.azimuth[1]));
         let mut cube = [own_cos; 4];
@@ -67,8 +80,7 @@ impl Point<[f64; LANES]> {
 
 impl Lattice {
     /// The lattice after the one of this level, or the first after 0. Each `seed` has shifts of its own.
-    pub fn after(level: u32, seed: usize, grouping: Grouping) -> Self {
-        let generator = if grouping == Grouping::Together { FIVE_DIMENSIONS } else { FOUR_DIMENSIONS };
+    pub fn after(level: u32, seed: usize, generator: [u64; 5]) -> Self {
         let (first, stride, level) = if level == 0 { (0, 1, FIRST_LEVEL) } else { (1, 2, level + 1) };
         let shifts = std::array::from_fn(|vector| Point::scrambled(seed * SHIFTS / LANES + vector));
         Lattice { level, generator, indices: (first..1u64 << level).step_by(stride), shifts }

@@ -1,106 +1,72 @@
-//! Four bodies. The diagrams are sorted by [`family`], and the squared amplitude is shared out among those in proportion to
-//! their own squares. Each [`share`] is integrated on a [`lattice`], in the map of that family's [`channel`].
+//! Four bodies. The diagrams are sorted by [`family`], and the squared amplitude is [`split`] into [`term`]s. Each of those
+//! is integrated on a [`lattice`], in a [`frame`] where its peaks are coordinates, unless a bound shows that it is too
+//! small to need that.
 //!
-//! That converges fast unless lines of two diagrams resonate at once. Such lines belong to different *pairings* of the
-//! daughters, and a second [`grouping`] keeps those apart, which makes the [`azimuth`] exact. The two then race.
+//! There are two splits. Products of two families are cheap and smooth, but may cancel each other. Shares of the whole
+//! never cancel, but each needs all diagrams and has ridges where the others peak. Whichever promises to finish first
+//! gets the work.
 
 mod axis;
-mod azimuth;
 mod channel;
+mod cosine;
+mod event;
+mod exact;
 mod family;
-mod grouping;
+mod frame;
 mod integrand;
 mod lattice;
-mod share;
-mod stretch;
+mod lines;
+mod maps;
+mod part;
+mod slopes;
+mod split;
+mod symmetry;
+mod tally;
+mod term;
 
 use super::Interference;
 use crate::job::Estimate;
 use crate::number::{Engine, Scalar};
 use family::Family;
-use grouping::Grouping;
 use integrand::Integrand;
-use share::{Share, confidence};
+use part::Workspace;
+use split::Split;
+use symmetry::Exchange;
 
-/// The amplitudes, over all points, after which a step gives up: about a minute's work.
-const BUDGET: usize = 1 << 34;
-/// The momenta that the first grouping takes alone. After that the second gets at least as many, at half the cost each.
-const HEAD_START: usize = 1 << 16;
-
-/// The width under one grouping.
-struct Contender<T> {
-    shares: Vec<Share<T>>,
-    /// The momenta so far.
-    spent: usize,
-}
-
-impl<T: Scalar> Contender<T> {
-    fn new<E: Engine<Scalar = T>>(step: &Interference<'_, E>, grouping: Grouping) -> Self {
-        let (mut shares, families) = (Vec::<Share<T>>::new(), Family::all(step, grouping));
-        for family in &families {
-            let same = |share: &&mut Share<T>| share.group.family.mirrors(step, family);
-            match shares.iter_mut().find(same).filter(|_| grouping.is_symmetric(step)) {
-                Some(share) => share.copies += 1.0,
-                None => shares.push(Share::new(step, grouping.group(step, family, &families), grouping)),
-            }
-        }
-        Contender { shares, spent: 0 }
-    }
-
-    fn estimate(&self) -> Estimate<T> {
-        let parts = self.shares.iter().map(Share::estimate);
-        let value = parts.clone().fold(T::constant(0.0), |sum, part| sum + part.value);
-        let error = parts.clone().map(|part| part.error).fold(0.0, f64::hypot);
-        // Several scatters tell their sum better than one tells itself. This is Welch's count of how many weigh in.
-        let pooled = 1.0 / parts.map(|part| (part.error / error).powi(4)).sum::<f64>();
-        Estimate { value, error: error * confidence(pooled.max(1.0)) / confidence(1.0) }
-    }
-
-    fn relative_error(&self) -> f64 {
-        let Estimate { value, error } = self.estimate();
-        if error == 0.0 { 0.0 } else { error / value.value().abs() }
-    }
-
-    /// A guess at the momenta that reach the tolerance. Beside a crossed resonance, errors fall like this power.
-    fn forecast(&self, tolerance: f64) -> f64 {
-        self.spent as f64 * (self.relative_error() / tolerance).powf(1.5)
-    }
-
-    /// Doubles the lattice that gains most from it. Returns whether there was one.
-    fn advance<E: Engine<Scalar = T>>(
-        &mut self,
-        step: &mut Interference<'_, E>,
-        integrand: &mut Integrand<E>,
-        tolerance: f64,
-    ) -> bool {
-        let open = self.shares.iter_mut().filter_map(|share| Some((share.gain()?, share)));
-        let Some((_, share)) = open.max_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
-        self.spent += share.refine(step, integrand, tolerance);
-        true
-    }
-}
+/// The work, counted in amplitudes, after which a step gives up: about a minute.
+const BUDGET: f64 = 1.5e10;
+/// The split with the worse forecast keeps this part of the work, since a forecast from few points can be far off.
+const LEAST_EFFORT: f64 = 1.0 / 16.0;
 
 /// The width, to a relative error of `tolerance`.
 pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f64) -> Estimate<E::Scalar> {
-    let budget = BUDGET / step.live.iter().map(|live| step.amplitudes(live).len() + 16).sum::<usize>();
-    let (mut integrand, mut first, mut second) =
-        (Integrand::new(step), Contender::new(step, Grouping::Together), None::<Contender<_>>);
-    loop {
-        if second.is_none() && first.spent > HEAD_START && grouping::pairings_resonate(step) {
-            second = Some(Contender::new(step, Grouping::ByPairing));
-        }
-        let spent = first.spent + second.as_ref().map_or(0, |second| second.spent);
-        let best = second.as_ref().filter(|second| second.relative_error() < first.relative_error()).unwrap_or(&first);
-        let (width, reached) = (best.estimate(), best.relative_error() <= tolerance);
-        let due = |second: &&mut Contender<_>| {
-            second.spent + HEAD_START < first.spent || second.forecast(tolerance) < first.forecast(tolerance)
-        };
-        let next = match second.as_mut().filter(due) {
-            Some(second) => second,
-            None => &mut first,
-        };
-        if reached || width.error.is_nan() || spent > budget || !next.advance(step, &mut integrand, tolerance) {
-            return width;
-        }
+    let families = &Family::all(step);
+    let exchanges = &Exchange::all(step, families);
+    let integrand = Integrand::new(step, families);
+    let work = &mut Workspace { step, families, exchanges, integrand, tolerance };
+    let mut splits = vec![Split::by_products(work)];
+    if families.len() > 1 {
+        splits.push(Split::by_shares(work));
     }
+    while !is_over(&splits, tolerance) && most_promising(&mut splits, tolerance).advance(work) {}
+    splits.sort_by(|a, b| relative_error(a).total_cmp(&relative_error(b)));
+    let best = splits.swap_remove(0);
+    if E::HAS_SLOPES { slopes::checked(best, work) } else { best.estimate() }
+}
+
+fn relative_error<T: Scalar>(split: &Split<T>) -> f64 {
+    let Estimate { value, error } = split.estimate();
+    if error == 0.0 { 0.0 } else { error / value.value().abs() }
+}
+
+/// Whether a split has reached the tolerance or is no number, or the budget is spent.
+fn is_over<T: Scalar>(splits: &[Split<T>], tolerance: f64) -> bool {
+    let has_ended = |split: &Split<T>| relative_error(split) <= tolerance || split.estimate().error.is_nan();
+    splits.iter().any(has_ended) || splits.iter().map(|split| split.spent).sum::<f64>() > BUDGET
+}
+
+fn most_promising<T: Scalar>(splits: &mut [Split<T>], tolerance: f64) -> &mut Split<T> {
+    let spent: f64 = splits.iter().map(|split| split.spent).sum();
+    let urgency = |split: &Split<T>| if split.spent < LEAST_EFFORT * spent { 0.0 } else { split.forecast(tolerance) };
+    splits.iter_mut().min_by(|a, b| urgency(a).total_cmp(&urgency(b))).expect("there is a split by products")
 }
