@@ -4,6 +4,7 @@
 //! nanoseconds, and times are also given in Y.
 
 mod baseline;
+mod steps;
 mod tables;
 
 use std::hint::black_box;
@@ -192,9 +193,10 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 5] = [
+    let groups: [(&str, &dyn Fn()); 6] = [
         ("chains", &|| chains(&report, p)),
         ("diagrams", &|| all_diagrams(&report, p)),
+        ("steps", &|| steps::gradients(&report, p)),
         ("evaluator", &|| evaluator(&report, p)),
         ("depth", &|| depth(&report, p)),
         ("tables", &|| tables::all(&report)),

@@ -1,6 +1,71 @@
 //! The integrals of Legendre polynomials over a linear denominator.
 
-use crate::number::{Arithmetic, Complex, Engine, LANES, Scalar};
+use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Scalar, WithoutSlopes};
+
+/// The integrals Iₖ of the first Legendre polynomials over one denominator.
+pub(super) struct LineIntegrals<E: Engine> {
+    integrals: Vec<Complex<E::Lanes>>,
+    count: usize,
+    /// Their values. Derivatives need one more.
+    values: Vec<Complex<Plain<E>>>,
+}
+
+impl<E: Engine> LineIntegrals<E> {
+    pub fn new(engine: E, count: usize) -> Self {
+        let zero = E::plain(engine.literal(0.0));
+        let values = vec![Complex::new(zero, zero); count + usize::from(E::HAS_SLOPES)];
+        LineIntegrals { integrals: Vec::with_capacity(count), count, values }
+    }
+
+    /// Those that are left out vanish.
+    #[inline(always)]
+    pub fn get(&self) -> &[Complex<E::Lanes>] {
+        &self.integrals
+    }
+
+    /// For a constant denominator, 1 / `inverse`.
+    #[inline(always)]
+    pub fn set_constant(&mut self, inverse: Complex<E::Lanes>) {
+        self.integrals.clear();
+        self.integrals.push(inverse.scale(2.0));
+    }
+
+    /// For the denominator `lowest` + `slope` (1 + x).
+    ///
+    /// The recurrences run without derivatives. With Dₖ the integral over the squared denominator, and since Iₖ is
+    /// homogeneous, dIₖ = −Dₖ d`lowest` + (`lowest` Dₖ − Iₖ) d`slope` / `slope`.
+    #[inline(always)]
+    pub fn set_line(&mut self, engine: E, lowest: Complex<E::Lanes>, slope: E::Lanes) {
+        let start = Complex::new(E::plain(lowest.re), E::plain(lowest.im));
+        let rise = E::plain(slope);
+        integrals_over_line(WithoutSlopes(engine.simd()), start, rise, &mut self.values);
+        self.integrals.clear();
+        if const { !E::HAS_SLOPES } {
+            for value in &self.values {
+                self.integrals.push(Complex::new(engine.lift(value.re), engine.lift(value.im)));
+            }
+            return;
+        }
+        let middle = start.plus(rise);
+        let over_ends = start.recip() * middle.plus(rise).recip();
+        let stretch = E::times(slope, rise.at_least(FLATTEST).recip());
+        for k in 0..self.count {
+            let value = self.values[k];
+            // This is (z² − 1) Qₖ′ = (k + 1) (Qₖ₊₁ − z Qₖ).
+            let squared = ((self.values[k + 1].times(rise) + middle * value) * over_ends).scale((k + 1) as f64);
+            let by_stretch = start * squared - value;
+            let re = E::times_add(lowest.im, squared.im, E::times(lowest.re, -squared.re));
+            let im = E::times_add(lowest.im, -squared.re, E::times(lowest.re, -squared.im));
+            self.integrals.push(Complex::new(
+                E::with_value(E::times_add(stretch, by_stretch.re, re), value.re),
+                E::with_value(E::times_add(stretch, by_stretch.im, im), value.im),
+            ));
+        }
+    }
+}
+
+/// The least slope that is divided by. The square of its inverse is still finite.
+const FLATTEST: f64 = 1e-150;
 
 /// ∫ Pₖ(x) dx / (`lowest` + `slope` (1 + x)) over [−1, 1], for each k: Legendre's functions of the second kind.
 #[inline(always)]
@@ -37,7 +102,7 @@ pub(super) fn integrals_over_line<E: Engine>(
         return;
     }
     let highest = middle.plus(slope);
-    let (turn, inverse) = (highest * lowest.conj(), slope.at_least(1e-150).recip());
+    let (turn, inverse) = (highest * lowest.conj(), slope.at_least(FLATTEST).recip());
     let (re, im, mut angles) = (E::scatter(turn.re), E::scatter(turn.im), [E::Scalar::constant(0.0); LANES]);
     for lane in (0..LANES).filter(|lane| near[*lane].value() < 0.0) {
         angles[lane] = im[lane].atan2(re[lane]);
@@ -60,7 +125,7 @@ pub(super) fn integrals_over_line<E: Engine>(
 
 #[test]
 fn both_recurrences_match_a_fine_rule() {
-    use crate::number::{Portable, WithoutSlopes};
+    use crate::number::Portable;
     use crate::quadrature::rule::{Gauss, MAX_NODES, legendre};
     type Scalars = WithoutSlopes<Portable>;
     let (engine, gauss, lowest) = (WithoutSlopes(Portable), Gauss::with(MAX_NODES), [-1.2, 1.9, 2.1, -40.0]);
@@ -79,6 +144,32 @@ fn both_recurrences_match_a_fine_rule() {
                     miss - Complex::new(lowest + 1.0 + x, 0.6).recip().scale(weight * legendre(x).nth(degree).unwrap());
             }
             assert!(miss.dot(miss) < 1e-24, "degree {degree} at {lowest}: {miss:?}");
+        }
+    }
+}
+
+#[test]
+fn closed_derivatives_match_those_of_the_recurrences() {
+    use crate::number::{Dual, Portable, WithSlopes};
+    type Duals = WithSlopes<Portable>;
+    let engine = WithSlopes(Portable);
+    let varied = |value, slope| Dual { value, slopes: std::array::from_fn(|k| f64::from(k == slope)) };
+    let starts = engine.gather([-1.2, 1e-9, 2.1, -40.0].map(|start| varied(start, 0)));
+    let slope = engine.splat(varied(1.0, 2));
+    for damping in [0.6, 1e-9] {
+        let lowest = Complex::new(starts, engine.splat(varied(damping, 1)));
+        let mut expected = [lowest; 5];
+        integrals_over_line(engine, lowest, slope, &mut expected);
+        let mut integrals = LineIntegrals::new(engine, expected.len());
+        integrals.set_line(engine, lowest, slope);
+        for (ours, expected) in integrals.get().iter().zip(expected) {
+            for (ours, expected) in [(ours.re, expected.re), (ours.im, expected.im)] {
+                for (ours, expected) in Duals::scatter(ours).into_iter().zip(Duals::scatter(expected)) {
+                    for (a, b) in ours.slopes.into_iter().zip(expected.slopes) {
+                        assert!((a - b).abs() < 1e-10 * (1.0 + b.abs()), "{ours:?} is not {expected:?}");
+                    }
+                }
+            }
         }
     }
 }

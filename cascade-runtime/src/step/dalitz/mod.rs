@@ -1,20 +1,27 @@
 //! Three bodies. At a fixed mass of one pair, the numerator is a polynomial in the cosine of that pair's decay angle, and
 //! a crossed propagator is linear in it. So a few angles give that integral exactly, at any width, and one is left.
 
+mod numerators;
+mod polynomial;
+
 use smallvec::SmallVec;
 
 use super::amplitudes::Sum;
 use super::kinematics::{Momentum, two_body};
-use super::legendre::integrals_over_line;
+use super::legendre::LineIntegrals;
 use super::{Interference, Live};
 use crate::job::Estimate;
 use crate::kernel::{Column, VECTORS};
-use crate::number::{Arithmetic, Complex, Engine, Position, Scalar, complex_sqrt};
+use crate::number::{Arithmetic, Complex, Engine, Position, Scalar, Simd, complex_sqrt};
 use crate::plan::Components;
 use crate::quadrature::rule::{Gauss, legendre};
 use crate::quadrature::{self, Errors, Feature, Goal, Integrand, Kind, LOOSEST, Panel, Range};
+use numerators::Numerators;
 
 type Few<T> = SmallVec<[T; 8]>;
+
+/// The share of a pair's tolerance that the rounding of its polynomials may take in one panel, of which it has a dozen or so.
+const NOISE_SHARE: f64 = 0.01;
 
 /// The terms between the diagrams in which one pair is a line, and between those and the diagrams of later pairs.
 struct Pair<'a, 'b, E: Engine> {
@@ -28,6 +35,9 @@ struct Pair<'a, 'b, E: Engine> {
     alone: Option<&'a Live<E::Scalar>>,
     /// Each with its propagator.
     crossed: Few<(&'a Live<E::Scalar>, usize)>,
+    goal: Goal,
+    /// While these are precise enough, no node needs amplitudes.
+    numerators: Option<Numerators<E>>,
     storage: &'b mut Storage<E>,
 }
 
@@ -41,19 +51,46 @@ struct Storage<E: Engine> {
     sum: Option<Sum<E>>,
     /// The Legendre coefficients of each crossed term's numerator, by term, vector and degree.
     numerators: Vec<Complex<E::Lanes>>,
-    integrals: Vec<Complex<E::Lanes>>,
+    /// Those of a pair's own diagrams, at one vector of nodes.
+    propagators: Vec<Complex<E::Lanes>>,
+    integrals: LineIntegrals<E>,
     terms: [Column<E>; 1],
 }
 
-/// One vector of the pair's masses.
+/// One vector of a panel's nodes.
 struct Node<R> {
     offset: R,
-    mass: R,
     weight: R,
+    split: Split<R>,
+}
+
+/// The decay at one vector of the pair's masses, before its angle is chosen.
+struct Split<R> {
+    mass: R,
+    /// How far that is above the pair's threshold, and below its ceiling.
+    above: R,
+    below: R,
     /// The pair and the third daughter, in the parent's rest frame.
     production: [Momentum<R>; 2],
     /// The pair's daughters, in its rest frame.
     decay: [Momentum<R>; 2],
+    /// The size of the third daughter's momentum there.
+    spectator: R,
+}
+
+impl<R: Arithmetic> Split<R> {
+    /// Gives the kernels the momenta at one angle.
+    #[inline(always)]
+    fn set_momenta<E>(&self, step: &mut Interference<'_, E>, [i, j, k]: [usize; 3], slot: usize, cos: f64)
+    where
+        E: Engine<Lanes = R>,
+    {
+        let engine = step.job.engine;
+        let tilt = [engine.literal(cos), engine.literal((1.0 - cos * cos).sqrt())];
+        step.set_momentum(i, slot, self.decay[0].tilted(tilt).boosted(self.production[0], self.mass));
+        step.set_momentum(j, slot, self.decay[1].tilted(tilt).boosted(self.production[0], self.mass));
+        step.set_momentum(k, slot, self.production[1]);
+    }
 }
 
 impl<R: Arithmetic> Node<R> {
@@ -70,7 +107,7 @@ impl<R: Arithmetic> Node<R> {
             return Complex::new(engine.literal(1.0), engine.literal(0.0));
         };
         let from_pole = engine.splat(anchor.since(Position::at(pole))) + self.offset;
-        Complex::new(from_pole * (self.mass + engine.splat(pole)), engine.splat(pole * width)).recip()
+        Complex::new(from_pole * (self.split.mass + engine.splat(pole)), engine.splat(pole * width)).recip()
     }
 }
 
@@ -83,6 +120,8 @@ pub(super) fn integrate<E: Engine>(
     let mut rest: Few<_> = step.live.iter().collect();
     let mut total = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
     let storage = &mut Storage::new(step);
+    // Interference is mostly a small part of the width, so the first attempt aims lower than the goal.
+    let goal = Goal { tolerance: tolerance / 3.0, floor: squares, aim: (10.0 * tolerance).min(LOOSEST) };
     // A contact diagram has no line, and joins the first pair.
     while let Some(first) = rest.iter().map(|live| step.diagram(live).propagators[0]).reduce(Option::or) {
         let bits = first.map_or(0b011, |index| step.propagator(index).daughters);
@@ -105,13 +144,14 @@ pub(super) fn integrate<E: Engine>(
             own,
             alone,
             crossed,
+            goal,
+            numerators: None,
             storage,
         };
+        pair.numerators = pair.fit_numerators(NOISE_SHARE * goal.tolerance);
         let features = pair.features(tolerance);
         let ceiling = Feature::new(Kind::Fall, pair.ceiling, pair.step.masses[third].value());
         let range = Range { from: pair.threshold, to: pair.ceiling, features: &features, ceiling };
-        // Interference is mostly a small part of the width, so the first attempt aims lower than the goal.
-        let goal = Goal { tolerance: tolerance / 3.0, floor: squares, aim: (10.0 * tolerance).min(LOOSEST) };
         let integral = quadrature::integrate(pair.step.job.engine, &range, goal, &mut pair);
         total = Estimate { value: total.value + integral.values[0], error: total.error + integral.errors[0] };
         rest = pair.crossed.iter().map(|(live, _)| *live).collect();
@@ -132,7 +172,8 @@ impl<E: Engine> Storage<E> {
             nodes: Vec::with_capacity(VECTORS),
             sum: None,
             numerators: Vec::new(),
-            integrals: vec![Complex::new(zero, zero); count],
+            propagators: Vec::new(),
+            integrals: LineIntegrals::new(step.job.engine, count),
             terms: [[zero; VECTORS]],
         }
     }
@@ -183,35 +224,66 @@ impl<E: Engine> Pair<'_, '_, E> {
         features
     }
 
+    /// The decay at a `mass` that is this far from its limits, and the phase space of that.
+    #[inline(always)]
+    fn split(&self, mass: E::Lanes, above: E::Lanes, below: E::Lanes) -> (Split<E::Lanes>, E::Lanes) {
+        let engine = self.step.job.engine;
+        let [i, j, k] = self.order;
+        let masses = &self.step.masses;
+        let (production, outer) = two_body(below, mass, engine.splat(masses[k]));
+        let (decay, inner) = two_body(above, engine.splat(masses[i]), engine.splat(masses[j]));
+        let spectator = production[0].along * engine.splat(self.step.parent) / mass;
+        (Split { mass, above, below, production, decay, spectator }, outer * inner)
+    }
+
     #[inline(always)]
     fn place_nodes(&mut self, panel: &Panel<E::Scalar>) {
-        let (engine, [i, j, k], masses) = (self.step.job.engine, self.order, &self.step.masses);
-        let (above, below) = (panel.anchor.since(self.threshold), self.ceiling.since(panel.anchor));
-        let (nodes, normalisation) = (panel.nodes(engine), self.step.normalisation().scale(0.5 / std::f64::consts::PI));
+        let engine = self.step.job.engine;
+        let above = engine.splat(panel.anchor.since(self.threshold));
+        let below = engine.splat(self.ceiling.since(panel.anchor));
+        let normalisation = engine.splat(self.step.normalisation().scale(0.5 / std::f64::consts::PI));
+        let nodes = panel.nodes(engine);
         self.storage.nodes.clear();
         for vector in 0..panel.vectors {
             let (offset, weight) = nodes.get(vector);
             let mass = engine.splat(panel.anchor.get()) + offset;
-            let (production, outer) = two_body(engine.splat(below) - offset, mass, engine.splat(masses[k]));
-            let (decay, inner) =
-                two_body(engine.splat(above) + offset, engine.splat(masses[i]), engine.splat(masses[j]));
-            let weight = weight * mass * outer * inner * engine.splat(normalisation);
-            self.storage.nodes.push(Node { offset, mass, weight, production, decay });
+            let (split, phase_space) = self.split(mass, above + offset, below - offset);
+            self.storage.nodes.push(Node { offset, weight: weight * mass * phase_space * normalisation, split });
         }
+    }
+
+    /// Writes the terms at the nodes, without their weights, from the amplitudes at every node and angle.
+    #[inline(always)]
+    fn terms_from_amplitudes(&mut self, anchor: Position<E::Scalar>) {
+        let zero = self.step.job.engine.literal(0.0);
+        let count = self.step.step.degree + 1;
+        let vectors = self.storage.nodes.len();
+        self.storage.terms = [[zero; VECTORS]];
+        self.storage.numerators.clear();
+        self.storage.numerators.resize(self.crossed.len() * vectors * count, Complex::new(zero, zero));
+        let mut slots = [(0, 0); VECTORS];
+        let mut filled = 0;
+        for vector in 0..vectors {
+            for angle in 0..count {
+                slots[filled] = (vector, angle);
+                filled += 1;
+                if filled == VECTORS || (vector + 1, angle + 1) == (vectors, count) {
+                    self.add_amplitudes(anchor, &slots[..std::mem::take(&mut filled)]);
+                }
+            }
+        }
+        self.add_crossed(anchor);
     }
 
     /// Adds the amplitudes at up to [`VECTORS`] `slots`, each a vector of nodes and an angle, to the terms among the pair's
     /// own diagrams and to the numerators of the crossed ones.
     #[inline(always)]
     fn add_amplitudes(&mut self, anchor: Position<E::Scalar>, slots: &[(usize, usize)]) {
-        let (engine, [i, j, k], count) = (self.step.job.engine, self.order, self.step.step.degree + 1);
+        let engine = self.step.job.engine;
+        let count = self.step.step.degree + 1;
         let Storage { angles, projections, nodes, sum, numerators, terms: [terms], .. } = self.storage;
         for (slot, &(vector, angle)) in slots.iter().enumerate() {
-            let (Node { mass, production, decay, .. }, cos) = (&nodes[vector], angles.nodes[angle]);
-            let tilt = [engine.literal(cos), engine.literal((1.0 - cos * cos).sqrt())];
-            self.step.set_momentum(i, slot, decay[0].tilted(tilt).boosted(production[0], *mass));
-            self.step.set_momentum(j, slot, decay[1].tilted(tilt).boosted(production[0], *mass));
-            self.step.set_momentum(k, slot, production[1]);
+            nodes[vector].split.set_momenta(self.step, self.order, slot, angles.nodes[angle]);
         }
         self.step.run_kernels(slots.len());
 
@@ -249,41 +321,90 @@ impl<E: Engine> Pair<'_, '_, E> {
         }
     }
 
+    /// Stores the integrals of the Legendre polynomials over a crossed propagator, at one vector of nodes. They take the
+    /// angle of the daughter that it holds. Says whether that is the pair's second, whose cosine runs backwards.
+    #[inline(always)]
+    fn integrate_crossed(&mut self, vector: usize, propagator: usize) -> bool {
+        let step = &*self.step;
+        let engine = step.job.engine;
+        let shared = self.sides(propagator)[0];
+        let backwards = shared == self.order[1];
+        let (mass, width) = step.pole(propagator);
+        let threshold = step.threshold(step.propagator(propagator).daughters);
+        let from_pole = engine.splat(threshold.since(Position::at(mass)) * (threshold.get() + mass));
+
+        let own = engine.splat(step.masses[shared]);
+        let third = engine.splat(step.masses[self.order[2]]);
+        let Split { spectator, ref decay, .. } = self.storage.nodes[vector].split;
+        let size = decay[0].along;
+        let energy = spectator.mul_add(spectator, third * third).sqrt();
+        // The least value of p·p′, as a quotient that does not cancel.
+        let largest = decay[usize::from(backwards)].energy.mul_add(energy, size * spectator);
+        let least = (own * own * energy * energy + third * third * size * size) / largest.at_least(f64::MIN_POSITIVE);
+        let lowest = Complex::new(from_pole + (least - own * third).scale(2.0), engine.splat(mass * width));
+        self.storage.integrals.set_line(engine, lowest, (size * spectator).scale(2.0));
+        backwards
+    }
+
     /// Adds the crossed terms, integrated over the angle.
     #[inline(always)]
     fn add_crossed(&mut self, anchor: Position<E::Scalar>) {
-        let (step, engine, [_, j, k]) = (&*self.step, self.step.job.engine, self.order);
-        let (third, count) = (engine.splat(step.masses[k]), step.step.degree + 1);
-        for (term, &(_, index)) in self.crossed.iter().enumerate() {
-            let (shared, (mass, width)) = (self.sides(index)[0], step.pole(index));
-            let (own, threshold) =
-                (engine.splat(step.masses[shared]), step.threshold(step.propagator(index).daughters));
-            let from_pole = engine.splat(threshold.since(Position::at(mass)) * (threshold.get() + mass));
-            let Storage { nodes, numerators, integrals, terms: [terms], .. } = self.storage;
-            let numerators = numerators[term * nodes.len() * count..].chunks(count);
-            for ((node, sum), numerator) in nodes.iter().zip(terms).zip(numerators) {
-                // The third daughter in the pair's rest frame.
-                let (spectator, size) =
-                    (node.production[0].along * engine.splat(step.parent) / node.mass, node.decay[0].along);
-                let energy = spectator.mul_add(spectator, third * third).sqrt();
-                // The least value of p·p′, as a quotient that does not cancel.
-                let largest = node.decay[usize::from(shared == j)].energy.mul_add(energy, size * spectator);
-                let least =
-                    (own * own * energy * energy + third * third * size * size) / largest.at_least(f64::MIN_POSITIVE);
-                let lowest = Complex::new(from_pole + (least - own * third).scale(2.0), engine.splat(mass * width));
-                integrals_over_line(engine, lowest, (size * spectator).scale(2.0), integrals);
-                let mut mean = Complex::new(engine.literal(0.0), engine.literal(0.0));
-                for (degree, (coefficient, integral)) in numerator.iter().zip(&*integrals).enumerate() {
-                    mean = mean
-                        + (*coefficient * *integral).scale(if shared == j && degree % 2 == 1 { -2.0 } else { 2.0 });
+        let zero = self.step.job.engine.literal(0.0);
+        let count = self.step.step.degree + 1;
+        let vectors = self.storage.nodes.len();
+        for term in 0..self.crossed.len() {
+            for vector in 0..vectors {
+                let backwards = self.integrate_crossed(vector, self.crossed[term].1);
+                let Storage { nodes, numerators, integrals, terms: [terms], .. } = self.storage;
+                let numerator = &numerators[(term * vectors + vector) * count..];
+                let mut mean = Complex::new(zero, zero);
+                for (degree, (coefficient, integral)) in numerator.iter().zip(integrals.get()).enumerate() {
+                    let copies = if backwards && degree % 2 == 1 { -2.0 } else { 2.0 };
+                    mean = mean + (*coefficient * *integral).scale(copies);
                 }
-                *sum = *sum
-                    + match self.alone {
-                        Some(live) => mean.dot(node.propagator(step, live, anchor)),
-                        None => mean.re,
-                    };
+                let real = match self.alone {
+                    Some(live) => mean.dot(nodes[vector].propagator(self.step, live, anchor)),
+                    None => mean.re,
+                };
+                terms[vector] = terms[vector] + real;
             }
         }
+    }
+
+    /// Gives the terms their weights. Returns the sum of their sizes.
+    #[inline(always)]
+    fn weigh_terms(&mut self) -> f64 {
+        let mut size = self.step.job.engine.simd().splat(0.0);
+        for (term, node) in self.storage.terms[0].iter_mut().zip(&self.storage.nodes) {
+            *term = *term * node.weight;
+            size = size + E::plain(*term).abs();
+        }
+        E::Simd::total(size)
+    }
+
+    /// Writes a panel's weighted terms from the polynomials, and returns their error. Once that is too large, there are no
+    /// more polynomials.
+    #[inline(always)]
+    fn by_polynomials(&mut self, anchor: Position<E::Scalar>) -> Option<f64> {
+        let numerators = self.numerators.take()?;
+        let error = self.terms_from(&numerators, anchor);
+        let allowed = NOISE_SHARE * self.goal.tolerance * (self.goal.floor + self.weigh_terms());
+        (error <= allowed).then(|| {
+            self.numerators = Some(numerators);
+            error
+        })
+    }
+
+    /// Writes a panel's weighted terms from the amplitudes.
+    #[inline(never)]
+    fn by_amplitudes(&mut self, anchor: Position<E::Scalar>) {
+        self.step.job.engine.vectorize(
+            #[inline(always)]
+            || {
+                self.terms_from_amplitudes(anchor);
+                self.weigh_terms();
+            },
+        );
     }
 }
 
@@ -292,31 +413,20 @@ impl<E: Engine> Integrand<E> for Pair<'_, '_, E> {
         Components::ONE
     }
 
+    #[inline(never)]
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
-        let (engine, count) = (self.step.job.engine, self.step.step.degree + 1);
-        engine.vectorize(
+        let error = self.step.job.engine.vectorize(
             #[inline(always)]
             || {
-                let zero = engine.literal(0.0);
                 self.place_nodes(panel);
-                self.storage.terms = [[zero; VECTORS]];
-                self.storage.numerators.clear();
-                self.storage.numerators.resize(self.crossed.len() * panel.vectors * count, Complex::new(zero, zero));
-                let (mut slots, mut filled) = ([(0, 0); VECTORS], 0);
-                for vector in 0..panel.vectors {
-                    for angle in 0..count {
-                        (slots[filled], filled) = ((vector, angle), filled + 1);
-                        if filled == VECTORS || (vector + 1, angle + 1) == (panel.vectors, count) {
-                            self.add_amplitudes(panel.anchor, &slots[..std::mem::take(&mut filled)]);
-                        }
-                    }
-                }
-                self.add_crossed(panel.anchor);
-                for (term, node) in self.storage.terms[0].iter_mut().zip(&self.storage.nodes) {
-                    *term = *term * node.weight;
-                }
+                self.by_polynomials(panel.anchor)
             },
         );
-        (&self.storage.terms, Errors::default())
+        let mut errors = Errors::default();
+        match error {
+            Some(error) => errors[0] = error,
+            None => self.by_amplitudes(panel.anchor),
+        }
+        (&self.storage.terms, errors)
     }
 }
