@@ -161,66 +161,88 @@ pub(super) fn constants(kernel: &Kernel) -> String {
     format!("#[doc = {doc:?}] pub fn prepare<T: Scalar>({inputs}: &[T], constants: &mut [T]) {{ {body} }}\n")
 }
 
-/// The function `kernel_<index>`.
-pub(super) fn function(kernel: &Kernel, index: usize) -> String {
+/// The loop over a kernel's points, after its setup.
+fn loops(kernel: &Kernel) -> String {
     let program = &kernel.program;
+    let mut writer = Writer::new(kernel, true);
+    let setup = writer.statements(&program.setup);
+    let body = writer.statements(&program.body);
+    let mut plain = Writer::new(kernel, true);
+    plain.expressions = (0..program.registers).map(|register| (format!("value_{register}"), Binding::Atom)).collect();
+    let held = |register: u32| writer.operand(register, Binding::Sum);
+    let each_point = |body: &str| format!("for vector in 0..vectors {{ {body} }}");
+    match through_partials(program, held, |step| plain.expression(step).0) {
+        Some(dual) => format!(
+            "{setup} if const {{ !E::HAS_SLOPES }} {{ {} }} else {{ {} {} }}",
+            each_point(&body),
+            dual.setup,
+            each_point(&dual.body)
+        ),
+        None => format!("{setup} {}", each_point(&body)),
+    }
+}
+
+fn columns_used(kernel: &Kernel) -> u32 {
+    let end = |step: &Instruction| match step.op {
+        Op::Load => step.operands[0] + 1,
+        Op::Store => step.target + 1,
+        _ => 0,
+    };
+    kernel.program.body.iter().map(end).max().unwrap_or(0)
+}
+
+/// A documented function that has the arguments of a kernel.
+fn item(kernel: &Kernel, attribute: &str, name: &str, body: &str) -> String {
     let doc = format!(
         " `{}`: {} operations for each call, {} for each point.",
         kernel.title,
-        operations(&program.setup),
-        operations(&program.body)
+        operations(&kernel.program.setup),
+        operations(&kernel.program.body)
     );
-    let signature = |name: &str| format!("pub fn {name}_{index}<E: Engine>(call: &mut Call<'_, E>)");
-    let unrolled = |name: &str| {
-        let mut writer = Writer::new(kernel, true);
-        let (setup, body) = (writer.statements(&program.setup), writer.statements(&program.body));
-        let each_point = |body: &str| format!("for vector in 0..vectors {{ {body} }}");
-        let mut plain = Writer::new(kernel, true);
-        plain.expressions =
-            (0..program.registers).map(|register| (format!("value_{register}"), Binding::Atom)).collect();
-        let held = |register: u32| writer.operand(register, Binding::Sum);
-        let loops = match through_partials(program, held, |step| plain.expression(step).0) {
-            Some(dual) => format!(
-                "if const {{ !E::HAS_SLOPES }} {{ {} }} else {{ {} {} }}",
-                each_point(&body),
-                dual.setup,
-                each_point(&dual.body)
-            ),
-            None => each_point(&body),
-        };
-        let column = |step: &Instruction| match step.op {
-            Op::Load => step.operands[0] + 1,
-            Op::Store => step.target + 1,
-            _ => 0,
-        };
-        // Cutting the columns to length spares each access its own check.
-        format!(
-            "#[doc = {doc:?}] #[inline] {} {{
-                let engine = call.engine;
-                engine.vectorize(#[inline(always)] move || {{
-                    let (vectors, columns) = (call.vectors.min(VECTORS), &mut call.columns[..{}]);
-                    {setup} {loops}
-                }})
-            }}\n",
-            signature(name),
-            program.body.iter().map(column).max().unwrap_or(0),
-        )
-    };
-    let evaluated = |shortcut: &str| {
-        format!(
-            "static EVALUATOR_{index}: LazyLock<Evaluator> = LazyLock::new(|| Evaluator::new(&Program::decode(\"{}\")));
-            #[doc = {doc:?}] {} {{ {shortcut} EVALUATOR_{index}.run(call) }}\n",
-            program.encode(),
-            signature("kernel"),
-        )
-    };
+    format!("#[doc = {doc:?}] {attribute} pub fn {name}<E: Engine>(call: &mut Call<'_, E>) {{ {body} }}\n")
+}
+
+/// The kernel spelt out, within the engine's method `vectorize`.
+fn unrolled(kernel: &Kernel, name: &str, vectorize: &str) -> String {
+    // Cutting the columns to length spares each access its own check.
+    let body = format!(
+        "let engine = call.engine;
+        engine.{vectorize}(#[inline(always)] move || {{
+            let (vectors, columns) = (call.vectors.min(VECTORS), &mut call.columns[..{}]);
+            {}
+        }})",
+        columns_used(kernel),
+        loops(kernel)
+    );
+    item(kernel, "#[inline]", name, &body)
+}
+
+/// The kernel as data for the evaluator, which runs unless the statement `shortcut` returns.
+fn evaluated(kernel: &Kernel, index: usize, shortcut: &str) -> String {
+    format!(
+        "static EVALUATOR_{index}: LazyLock<Evaluator> = LazyLock::new(|| Evaluator::new(&Program::decode(\"{}\"))); {}",
+        kernel.program.encode(),
+        item(kernel, "", &format!("kernel_{index}"), &format!("{shortcut} EVALUATOR_{index}.run(call)"))
+    )
+}
+
+/// The function `kernel_<index>`.
+pub(super) fn function(kernel: &Kernel, index: usize, is_amplitude: bool) -> String {
     const OPTIMISED: &str = "#[cfg(not(debug_assertions))]";
+    let name = format!("unrolled_{index}");
+    let shortcut = |condition: &str| format!("if const {{ {condition} }} {{ return {name}(call); }}");
     match kernel.unrolled {
-        Unrolled::Always => unrolled("kernel"),
-        Unrolled::ForSpeed => {
-            let shortcut = format!("{OPTIMISED} if const {{ E::FASTEST }} {{ return unrolled_{index}(call); }}");
-            format!("{OPTIMISED} {} {}", unrolled("unrolled"), evaluated(&shortcut))
+        Unrolled::Always if !is_amplitude => unrolled(kernel, &format!("kernel_{index}"), "vectorize_kernel"),
+        // Portable dual numbers take the longest to compile, and gain the least.
+        Unrolled::Always => {
+            unrolled(kernel, &name, "vectorize_kernel") + &evaluated(kernel, index, &shortcut("!E::SLOWEST"))
         }
-        Unrolled::Never => evaluated(""),
+        // These are too long to compile a second time for AVX-512.
+        Unrolled::ForSpeed => format!(
+            "{OPTIMISED} {} {}",
+            unrolled(kernel, &name, "vectorize"),
+            evaluated(kernel, index, &format!("{OPTIMISED} {}", shortcut("E::FASTEST")))
+        ),
+        Unrolled::Never => evaluated(kernel, index, ""),
     }
 }

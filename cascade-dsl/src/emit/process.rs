@@ -31,8 +31,9 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
     .replace("kind: Vertex", "kind: BranchKind::Vertex")
     .replace("kind: Step", "kind: BranchKind::Step")
     .replace("limit: ", "limit: Limit::");
-    let functions: String =
-        compilation.kernels.iter().enumerate().map(|(index, own)| kernel::function(own, index)).collect();
+    let is_amplitude = |index: usize| plan.sections.iter().any(|section| section.kernel == index);
+    let kernels = compilation.kernels.iter().enumerate();
+    let functions: String = kernels.map(|(index, own)| kernel::function(own, index, is_amplitude(index))).collect();
     let arms: String =
         (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
     let (prepare, constants) = (kernel::constants(&compilation.constants), plan.constants);

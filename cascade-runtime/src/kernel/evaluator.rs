@@ -67,7 +67,7 @@ impl Evaluator {
             scratch.resize(needed, engine.literal(0.0));
         }
         let (results, registers) = scratch.split_at_mut(schedule.results);
-        engine.vectorize(
+        engine.vectorize_kernel(
             #[inline(always)]
             move || {
                 for step in &schedule.setup {

@@ -5,10 +5,10 @@ macro_rules! with_engines {
     ($each:ident) => {
         $each!($crate::number::WithoutSlopes<$crate::number::Portable>);
         $each!($crate::number::WithSlopes<$crate::number::Portable>);
-        #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
-        $each!($crate::number::WithoutSlopes<$crate::number::Avx2>);
-        #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
-        $each!($crate::number::WithSlopes<$crate::number::Avx2>);
+        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(debug_assertions)))]
+        $each!($crate::number::WithoutSlopes<$crate::number::Native>);
+        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(debug_assertions)))]
+        $each!($crate::number::WithSlopes<$crate::number::Native>);
     };
 }
 
@@ -17,8 +17,8 @@ macro_rules! dispatch {
     ($options:expr, |$simd:ident| $work:expr) => {
         'chosen: {
             // Without optimisation the intrinsics are slower than plain arithmetic, and slow to compile.
-            #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
-            if let Some($simd) = $crate::number::Avx2::detect().filter(|_| !$options.scalar) {
+            #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(debug_assertions)))]
+            if let Some($simd) = $crate::number::Native::detect().filter(|_| !$options.scalar) {
                 break 'chosen $work;
             }
             let ($simd, _) = ($crate::number::Portable, $options.scalar);

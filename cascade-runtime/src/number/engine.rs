@@ -18,6 +18,8 @@ pub trait Engine: Copy + 'static {
     const HAS_SLOPES: bool;
     /// Whether it has no derivatives, and the best instruction set of this architecture.
     const FASTEST: bool = !Self::HAS_SLOPES && Self::Simd::WIDEST;
+    /// Whether it has derivatives, and lacks that instruction set.
+    const SLOWEST: bool = Self::HAS_SLOPES && !Self::Simd::WIDEST;
 
     /// The instruction set.
     fn simd(self) -> Self::Simd;
@@ -59,6 +61,12 @@ pub trait Engine: Copy + 'static {
     #[inline(always)]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
         self.simd().vectorize(work)
+    }
+
+    /// See [`Simd::vectorize_kernel`].
+    #[inline(always)]
+    fn vectorize_kernel<R>(self, work: impl FnOnce() -> R) -> R {
+        self.simd().vectorize_kernel(work)
     }
 }
 

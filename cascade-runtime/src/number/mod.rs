@@ -8,6 +8,8 @@ mod dispatch;
 mod dual;
 mod engine;
 mod position;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod registers;
 mod simd;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -17,8 +19,8 @@ pub(crate) use dispatch::{dispatch, with_engines};
 pub use dual::{Dual, SLOPES};
 pub use engine::{Engine, Plain, WithSlopes, WithoutSlopes};
 pub use position::Position;
-#[cfg(target_arch = "x86_64")]
-pub use simd::Avx2;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub use registers::Native;
 pub use simd::{LANES, Portable, Simd};
 
 /// The operations that a kernel may use.
