@@ -24,6 +24,18 @@ struct Sweep {
 }
 
 impl Sweep {
+    /// Goes back from `result` through `steps`. The `literals` do not vary.
+    fn new(result: u32, steps: &[&Instruction], program: &Program, literals: &BTreeSet<u32>) -> Sweep {
+        let mut sweep =
+            Sweep { code: format!("let by_{result} = one;\n"), operations: 0, reached: BTreeSet::from([result]) };
+        for step in steps.iter().rev() {
+            if sweep.reached.contains(&step.target) {
+                sweep.step_back(step, program, |register| !literals.contains(&register));
+            }
+        }
+        sweep
+    }
+
     /// Adds `factor`, or else 1, times the derivative by `result` to the derivative by `operand`.
     fn pass(&mut self, result: u32, operand: u32, negated: bool, factor: Option<String>) {
         let (sign, first) = (if negated { "-" } else { "" }, self.reached.insert(operand));
@@ -42,6 +54,7 @@ impl Sweep {
             (step.operands, step.target, |register: u32| Some(format!("value_{register}")));
         let partials = match step.op {
             Op::Add | Op::Sub => vec![(a, false, None), (b, step.op == Op::Sub, None)],
+            Op::Mul if a == b => vec![(a, false, Some(format!("(value_{a} + value_{a})")))],
             Op::Mul => vec![(a, false, value(b)), (b, false, value(a))],
             Op::MulAdd | Op::MulSub | Op::NegMulAdd => {
                 let negated = step.op == Op::NegMulAdd;
@@ -63,6 +76,29 @@ impl Sweep {
     }
 }
 
+/// The Rust expressions, by register, of the dual numbers whose slopes are applied to the partial derivatives.
+type Inputs = BTreeMap<u32, String>;
+
+/// The statements that apply the slopes of the `inputs` that a `sweep` has reached, and leave their sum in `slopes`.
+fn chain_rule(inputs: &Inputs, sweep: &Sweep) -> Option<String> {
+    let mut terms = inputs.iter().filter(|(register, _)| sweep.reached.contains(register));
+    let (register, input) = terms.next()?;
+    let first = format!("let slopes = E::times({input}, by_{register});\n");
+    let rest = terms.map(|(register, input)| format!("let slopes = E::times_add({input}, by_{register}, slopes);\n"));
+    Some(first + &rest.collect::<String>())
+}
+
+/// The dual sum of a fixed number and a column, such as a mass from its anchor and its offset, if `step` is one. Several
+/// results can share that, and each then has fewer slopes to apply.
+fn shifted_column(step: &Instruction, program: &Program, inputs: &Inputs) -> Option<String> {
+    let [a, b, _] = step.operands;
+    let is_fixed = |own: &Instruction| own.op == Op::Fixed && [a, b].contains(&own.target);
+    if step.op != Op::Add || !program.setup.iter().any(is_fixed) {
+        return None;
+    }
+    Some(format!("{} + {}", inputs.get(&a)?, inputs.get(&b)?))
+}
+
 /// The loop, unless dual arithmetic is cheaper. `held` is the Rust expression of a register of the setup, and `formula`
 /// that of an instruction whose operands are called `value_<register>`.
 pub(super) fn through_partials(
@@ -75,8 +111,9 @@ pub(super) fn through_partials(
         return None;
     }
     let read: BTreeSet<u32> = program.body.iter().flat_map(Instruction::inputs).copied().collect();
-    let (mut setup, mut body) = ("let one = E::plain(engine.literal(1.0));\n".to_owned(), String::new());
-    let (mut inputs, mut literals) = (BTreeMap::new(), BTreeSet::new());
+    let mut setup = "let one = E::plain(engine.literal(1.0));\n".to_owned();
+    let mut inputs = Inputs::new();
+    let mut literals = BTreeSet::new();
     for step in program.setup.iter().filter(|step| read.contains(&step.target)) {
         setup += &format!("let value_{} = E::plain({});\n", step.target, held(step.target));
         if step.op == Op::Literal {
@@ -85,36 +122,33 @@ pub(super) fn through_partials(
             inputs.insert(step.target, held(step.target));
         }
     }
+    let mut body = String::new();
+    let mut swept = Vec::new();
     for step in &steps {
-        let (register, formula) = (step.target, formula(step));
-        if step.op == Op::Load {
-            body += &format!("let input_{register} = {formula}; let value_{register} = E::plain(input_{register});\n");
+        let register = step.target;
+        let dual = match step.op {
+            Op::Load => Some(formula(step)),
+            _ => shifted_column(step, program, &inputs).filter(|_| stores.len() > 1),
+        };
+        if let Some(dual) = dual {
+            body += &format!("let input_{register} = {dual}; let value_{register} = E::plain(input_{register});\n");
             inputs.insert(register, format!("input_{register}"));
         } else {
-            body += &format!("let value_{register} = {formula};\n");
+            body += &format!("let value_{register} = {};\n", formula(step));
+            swept.push(*step);
         }
     }
 
     let mut operations = steps.len();
     for store in stores {
         let result = store.operands[0];
-        let mut sweep =
-            Sweep { code: format!("let by_{result} = one;\n"), operations: 0, reached: BTreeSet::from([result]) };
-        for step in steps.iter().rev() {
-            if sweep.reached.contains(&step.target) {
-                sweep.step_back(step, program, |register| !literals.contains(&register));
-            }
-        }
-        let mut terms = inputs.iter().filter(|(register, _)| sweep.reached.contains(register));
-        operations += sweep.operations + SLOPES * terms.clone().count();
-        let first =
-            terms.next().map(|(register, input)| format!("let slopes = E::times({input}, by_{register});\n"))?;
-        let rest: String = terms
-            .map(|(register, input)| format!("let slopes = E::times_add({input}, by_{register}, slopes);\n"))
-            .collect();
+        let sweep = Sweep::new(result, &swept, program, &literals);
+        operations += sweep.operations + SLOPES * inputs.keys().filter(|input| sweep.reached.contains(input)).count();
         body += &format!(
-            "columns[{}][vector] = {{ {} {first} {rest} E::with_value(slopes, value_{result}) }};\n",
-            store.target, sweep.code
+            "columns[{}][vector] = {{ {} {} E::with_value(slopes, value_{result}) }};\n",
+            store.target,
+            sweep.code,
+            chain_rule(&inputs, &sweep)?
         );
     }
     let arithmetic = steps.iter().filter(|step| step.op != Op::Load).count();
