@@ -1,8 +1,10 @@
 //! The reported error bounds the true one, at seeded random points that seek out thresholds, narrow lines and small
 //! splittings. `HONESTY_POINTS` sets their number.
 
+mod deep_chains;
 mod many_channels;
 mod oracle;
+mod three_bodies;
 
 use cascade::prelude::*;
 use oracle::Line;

@@ -11,13 +11,13 @@ use std::sync::LazyLock;
 pub struct Mass(pub f64, pub f64);
 
 impl Mass {
-    fn get(self) -> f64 {
+    pub fn get(self) -> f64 {
         self.0 + self.1
     }
-    fn less(self, other: Mass) -> Mass {
+    pub fn less(self, other: Mass) -> Mass {
         Mass(self.0 - other.0, self.1 - other.1)
     }
-    fn over(self, exact: f64) -> f64 {
+    pub fn over(self, exact: f64) -> f64 {
         self.less(Mass(exact, 0.0)).get()
     }
 }
@@ -26,7 +26,7 @@ static RULE: LazyLock<Vec<(f64, f64)>> =
     LazyLock::new(|| gauss_quad::GaussLegendre::new(12.try_into().unwrap()).iter().map(|(x, w)| (*x, *w)).collect());
 
 /// `peaks` holds positions and half widths.
-fn integrate(from: Mass, to: Mass, peaks: &[(Mass, f64)], f: &dyn Fn(Mass) -> f64) -> f64 {
+pub fn integrate(from: Mass, to: Mass, peaks: &[(Mass, f64)], f: &dyn Fn(Mass) -> f64) -> f64 {
     let inside = peaks.iter().filter(|(at, _)| at.less(from).get() > 0.0 && to.less(*at).get() > 0.0);
     let mut cuts: Vec<Mass> = [from, to].into_iter().chain(inside.map(|peak| peak.0)).collect();
     cuts.sort_by(|a, b| a.less(*b).get().total_cmp(&0.0));
@@ -66,17 +66,17 @@ impl Line {
         Mass(self.daughters[0] + self.daughters[1], 0.0)
     }
 
-    fn pole(&self) -> (Mass, f64) {
+    pub fn pole(&self) -> (Mass, f64) {
         (Mass(self.mass, 0.0), self.width / 2.0)
     }
 
     /// ds / (2π |D|²), per dm.
-    fn propagator(&self, m: Mass) -> f64 {
+    pub fn propagator(&self, m: Mass) -> f64 {
         m.get() / PI / ((m.over(self.mass) * (m.get() + self.mass)).powi(2) + (self.mass * self.width).powi(2))
     }
 
     /// A scalar that decays to fermions with a unit scalar coupling.
-    fn scalar(&self, m: Mass) -> f64 {
+    pub fn scalar(&self, m: Mass) -> f64 {
         let (phase_space, above, _) = two_body(m, Mass(self.daughters[0], 0.0), Mass(self.daughters[1], 0.0));
         2.0 * above * phase_space * self.propagator(m)
     }
@@ -92,7 +92,7 @@ impl Line {
 }
 
 /// Phase space, M² − (a + b)² and M² − (a − b)².
-fn two_body(m: Mass, a: Mass, b: Mass) -> (f64, f64, f64) {
+pub fn two_body(m: Mass, a: Mass, b: Mass) -> (f64, f64, f64) {
     let (gap, a, b) = (m.less(a).less(b).get().max(0.0), a.get(), b.get());
     let (above, beyond) = (gap * (gap + 2.0 * a + 2.0 * b), (gap + 2.0 * a) * (gap + 2.0 * b));
     ((above * beyond).sqrt() / (8.0 * PI * m.get().powi(2)), above, beyond)
