@@ -30,6 +30,28 @@ fn conjugation_and_order_change_nothing() {
     assert_close(width(cascade! { H -> W+ b t~ }, &p), width(TopBottomW, &p), 1e-8);
 }
 
+/// This runs the quadrature, unrolled kernels and the evaluator in the best instruction sets that the processor has.
+#[test]
+fn simd_matches_the_portable_path() {
+    fn compare<D: Decay>(decay: &D, params: &D::Params) {
+        let paths = [true, false].map(|simd| Options::default().tolerance(1e-9).simd(simd));
+        let [ours, expected] = paths.each_ref().map(|path| decay.width_with(params, path).unwrap());
+        assert_close(ours.value, expected.value, 1e-9);
+        let names = ["m_h", "m_t", "m_w", "width_t"];
+        let [ours, expected] = paths.each_ref().map(|path| decay.gradient_with(params, &names, path).unwrap());
+        for (ours, expected) in ours.derivatives().iter().zip(expected.derivatives()) {
+            assert_close(*ours, *expected, 1e-8);
+        }
+    }
+    compare(&TopBottomW, &sm_with(&[("m_h", 300.0)]));
+    let model = Model::standard();
+    for text in ["H -> t b~ W-", "H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~"] {
+        let mut params = model.params();
+        params.set("m_h", 330.0).unwrap();
+        compare(&model.process(text).unwrap(), &params);
+    }
+}
+
 #[test]
 fn a_step_stands_under_an_on_shell_particle_and_above_others() {
     let p = sm_with(&[("m_h", 400.0)]);

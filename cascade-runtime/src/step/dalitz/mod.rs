@@ -1,5 +1,7 @@
 //! Three bodies. At a fixed mass of one pair, the numerator is a polynomial in the cosine of that pair's decay angle, and
 //! a crossed propagator is linear in it. So a few angles give that integral exactly, at any width, and one is left.
+//!
+//! The [`numerators`] come from polynomials where those are precise enough, and otherwise from amplitudes at every node.
 
 mod numerators;
 mod polynomial;

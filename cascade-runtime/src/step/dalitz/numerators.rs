@@ -5,7 +5,7 @@
 //! Its error is therefore integrated too.
 
 use super::polynomial::{Chord, Grid, Polynomial, TIP, legendre_at};
-use super::{Few, Node, Pair, Split};
+use super::{Few, Pair, Split};
 use crate::kernel::{Column, VECTORS};
 use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Position, Scalar, Simd};
 use crate::plan::Amplitude;
@@ -14,7 +14,9 @@ use crate::step::{Interference, Live};
 /// With more terms than this for each diagram, amplitudes are quicker: they can be summed before they are multiplied.
 const TERMS_FOR_A_DIAGRAM: usize = 6;
 /// Each degree multiplies a polynomial's rounding error by about this much.
-const NOISE_GROWTH: f64 = 5.0;
+const NOISE_GROWTH: f64 = 8.0;
+/// The place of a term's real part.
+const REAL: usize = 0;
 
 /// The numerators of all terms of one pair.
 pub(super) struct Numerators<E: Engine> {
@@ -194,7 +196,7 @@ impl<'a, E: Engine> Pair<'a, '_, E> {
     /// Stores the propagators of the pair's own diagrams at one vector of nodes.
     #[inline(always)]
     fn set_propagators(&mut self, vector: usize, anchor: Position<E::Scalar>) {
-        let node: &Node<_> = &self.storage.nodes[vector];
+        let node = &self.storage.nodes[vector];
         self.storage.propagators.clear();
         for live in &self.own {
             self.storage.propagators.push(node.propagator(self.step, live, anchor));
@@ -242,8 +244,6 @@ impl<T: Scalar> Term<T> {
         (mean, error)
     }
 }
-
-const REAL: usize = 0;
 
 /// A bound on the modulus.
 #[inline(always)]
