@@ -85,8 +85,8 @@ macro_rules! model {
 }
 
 pub use cascade_runtime::{
-    Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Width,
-    integrate_over_mass,
+    Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Warm,
+    Width, integrate_over_mass,
 };
 
 model! {

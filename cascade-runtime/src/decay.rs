@@ -3,12 +3,12 @@
 use crate::kernel::Compiled;
 use crate::observables::{self, Breakdown, Channel};
 use crate::storage::Storage;
-use crate::{Error, Gradient, Options, Width, warnings};
+use crate::{Error, Gradient, Options, Warm, Width, warnings};
 
 /// A compiled process: what `cascade!` gives.
 ///
 /// Every method fails with an [`Error`] that names the cause. A closed channel is no error: its width is exactly 0.
-pub trait Decay: Compiled + Sized {
+pub trait Decay: Compiled + Clone {
     /// The parameters of the process's model.
     type Params: Storage;
 
@@ -39,6 +39,11 @@ pub trait Decay: Compiled + Sized {
     fn gradient_with(&self, params: &Self::Params, names: &[&str], options: &Options) -> Result<Gradient, Error> {
         self.check_model(params)?;
         observables::gradient(self, params, names, options)
+    }
+
+    /// The process with a memory for its nodes, for a fit or any other series of nearby points.
+    fn warm(&self, options: &Options) -> Warm<Self> {
+        Warm::new(self.clone(), options)
     }
 
     /// The width at each point, bit for bit as from single calls. The `rayon` feature spreads them over all cores.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::chain;
+use crate::chain::{self, Nodes};
 use crate::job::{Estimate, Job};
 use crate::kernel::Compiled;
 use crate::number::{Arithmetic, Dual, Engine, SLOPES, Scalar, WithSlopes, WithoutSlopes, dispatch, with_engines};
@@ -23,31 +23,40 @@ fn with_zeros<T: Scalar, R>(count: usize, work: impl FnOnce(&mut [T]) -> R) -> R
 
 /// An engine whose quadrature is compiled here, once, and not in every crate that uses it.
 trait Backend: Engine {
-    fn solve(job: &Job<'_, Self>, tolerance: f64) -> Result<Estimate<Self::Scalar>, Error>;
+    fn solve(job: &Job<'_, Self>, tolerance: f64, nodes: Option<&mut Nodes>) -> Result<Estimate<Self::Scalar>, Error>;
 }
 
 macro_rules! backend {
     ($engine:ty) => {
         impl Backend for $engine {
             #[inline(never)]
-            fn solve(job: &Job<'_, Self>, tolerance: f64) -> Result<Estimate<Self::Scalar>, Error> {
-                chain::solve(job, tolerance)
+            fn solve(
+                job: &Job<'_, Self>,
+                tolerance: f64,
+                nodes: Option<&mut Nodes>,
+            ) -> Result<Estimate<Self::Scalar>, Error> {
+                match nodes {
+                    None => chain::solve(job, tolerance),
+                    Some(nodes) => nodes.solve(job, tolerance),
+                }
             }
         }
     };
 }
 with_engines!(backend);
 
-/// The width of `plan`, which is the process's own or was made from it.
+/// The width of `plan`, which is the process's own or was made from it. A warm one has `nodes` to use and to keep.
 pub(crate) fn width(
     process: &impl Compiled,
     plan: &Plan,
     params: &impl Storage,
     options: &Options,
+    nodes: Option<&mut Nodes>,
 ) -> Result<Width, Error> {
     with_zeros(plan.inputs.len(), |inputs| {
         inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| *input = params.read(used.index));
-        dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, inputs, options)).map(|(width, _)| width)
+        dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, inputs, options, nodes))
+            .map(|(width, _)| width)
     })
 }
 
@@ -58,10 +67,11 @@ pub(crate) fn gradient(
     params: &impl Storage,
     names: &[&str],
     options: &Options,
+    mut nodes: Option<&mut Nodes>,
 ) -> Result<Gradient, Error> {
     let mut gradient = Gradient::zero(names.len());
     if names.is_empty() {
-        gradient.width = width(process, plan, params, options)?;
+        gradient.width = width(process, plan, params, options, nodes.as_deref_mut())?;
     }
     for (names, derivatives) in names.chunks(SLOPES).zip(gradient.derivatives.chunks_mut(SLOPES)) {
         let (width, value) = with_zeros(plan.inputs.len(), |inputs: &mut [Dual<f64>]| {
@@ -72,7 +82,7 @@ pub(crate) fn gradient(
                     None => drop(find(params.inputs(), name)?),
                 }
             }
-            dispatch!(options, |simd| run(WithSlopes(simd), process, plan, inputs, options))
+            dispatch!(options, |simd| run(WithSlopes(simd), process, plan, inputs, options, nodes.as_deref_mut()))
         })?;
         gradient.width = width;
         derivatives.copy_from_slice(&value.slopes[..names.len()]);
@@ -92,7 +102,8 @@ macro_rules! integrable {
         impl Integrable for $number {
             fn width(process: &impl Compiled, inputs: &[Self], tolerance: f64) -> Result<(Self, f64), Error> {
                 let (plan, options) = (process.plan(), Options::default());
-                let (width, value) = dispatch!(options, |simd| best($engine(simd), process, plan, inputs, tolerance))?;
+                let (width, value) =
+                    dispatch!(options, |simd| best($engine(simd), process, plan, inputs, tolerance, None))?;
                 Ok((value.at_least(0.0), width.error))
             }
         }
@@ -107,9 +118,10 @@ fn run<E: Backend>(
     plan: &Plan,
     inputs: &[E::Scalar],
     options: &Options,
+    nodes: Option<&mut Nodes>,
 ) -> Result<(Width, E::Scalar), Error> {
     let tolerance = options.tolerance_or(plan.default_tolerance())?;
-    let (width, value) = best(engine, process, plan, inputs, tolerance)?;
+    let (width, value) = best(engine, process, plan, inputs, tolerance, nodes)?;
     Ok((width.checked(tolerance)?, value))
 }
 
@@ -121,6 +133,7 @@ fn best<E: Backend>(
     plan: &Plan,
     inputs: &[E::Scalar],
     tolerance: f64,
+    nodes: Option<&mut Nodes>,
 ) -> Result<(Width, E::Scalar), Error> {
     with_zeros(plan.constants, |constants| {
         process.prepare(inputs, constants);
@@ -134,7 +147,7 @@ fn best<E: Backend>(
             kernels: &|index, call| process.kernel(index, call),
             scratch: Default::default(),
         };
-        let estimate = E::solve(&job, tolerance)?;
+        let estimate = E::solve(&job, tolerance, nodes)?;
         if !(estimate.value.is_finite() && estimate.error.is_finite()) {
             return Err(blame(plan, inputs, constants));
         }

@@ -26,6 +26,7 @@ mod step;
 pub mod storage;
 #[doc(hidden)]
 pub mod text;
+mod warm;
 mod warnings;
 mod width;
 
@@ -42,6 +43,7 @@ pub use parameters::Parameters;
 pub use quadrature::{Resonance, integrate_over_mass};
 #[doc(hidden)]
 pub use serde;
+pub use warm::Warm;
 #[doc(hidden)]
 pub use warnings::lost_digits;
 pub use width::{Gradient, Width};

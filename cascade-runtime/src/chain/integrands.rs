@@ -1,10 +1,13 @@
 //! The integrals at one vertex: none, one or two, as it has off-shell daughters.
 
 use super::Solver;
+use super::record::Record;
 use crate::kernel::{Column, VECTORS, column, fixed};
 use crate::number::{Arithmetic, Engine, Position, Scalar, Simd};
 use crate::plan::{BranchKind, Components, Limit, MAX_COMPONENTS, Vertex};
-use crate::quadrature::{self, Errors, Feature, Goal, Integral, Integrand, Kind, Panel, Range};
+use crate::quadrature::{
+    self, Errors, Feature, Goal, Integral, Integrand, KeptIntegral, Kind, Panel, Range, Vectorized,
+};
 
 pub(super) type Workspace<E> = [Column<E>; column::COUNT];
 
@@ -118,7 +121,29 @@ impl<E: Engine> Solver<'_, E> {
             return quadrature::sample(&Panel::point(from), integrand);
         }
         let range = Range { from, to: self.capped(line, ceiling.at), features, ceiling };
-        quadrature::integrate(self.job.engine, &range, goal, integrand)
+        match self.record() {
+            None => quadrature::integrate(self.job.engine, &range, goal, integrand),
+            Some(record) => self.kept_integral(record, &range, goal, &mut Vectorized(self.job.engine, integrand)),
+        }
+    }
+
+    /// The sum of the record's next panels, whatever their error.
+    #[inline(never)]
+    fn kept_integral(
+        &self,
+        record: &Record,
+        range: &Range<E::Scalar>,
+        goal: Goal,
+        integrand: &mut dyn Integrand<E>,
+    ) -> Integral<E::Scalar> {
+        let engine = self.job.engine;
+        let integral = record.follow(
+            &record.integrals,
+            integrand,
+            |integrand| KeptIntegral::choose(engine, range, goal, integrand),
+            |integrand, kept| kept.integrate(engine, range, integrand),
+        );
+        integral.unwrap_or_else(Integral::zero)
     }
 
     #[inline(always)]
@@ -142,7 +167,10 @@ impl<E: Engine> Solver<'_, E> {
         if state.leaf {
             self.leaf_form_factors(line, panel.anchor, engine.literal(0.0), columns, panel.vectors);
         } else if let Some(interpolant) = state.interpolant {
-            self.interpolants[interpolant].look_up(engine, panel, columns);
+            match self.record() {
+                None => self.interpolants[interpolant].look_up(engine, panel, columns),
+                Some(record) => self.interpolants[interpolant].look_up_as_recorded(engine, record, panel, columns),
+            }
         } else {
             self.nested_form_factors(line, panel, columns);
         }

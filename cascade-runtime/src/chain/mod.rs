@@ -3,13 +3,16 @@
 //! [`survey`] finds what is open and where it is singular. The lines are then worked through from the leaves up: an
 //! on-shell one becomes a branching ratio, a deep off-shell one a [`interpolant`], and the parent the result.
 
+mod effort;
 mod integrands;
 mod interpolant;
 mod outer;
+mod record;
 mod resonances;
 mod singularities;
 mod steps;
 mod survey;
+mod warm;
 
 use smallvec::SmallVec;
 
@@ -17,10 +20,13 @@ use crate::Error;
 use crate::job::{Estimate, Job};
 use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::options::DEFAULT_TOLERANCE;
-use crate::plan::{BranchKind, Limit, Run};
-use crate::quadrature::{Feature, Goal, LOOSEST};
-use interpolant::Interpolant;
+use crate::plan::{BranchKind, Plan, Run};
+use crate::quadrature::{Feature, Goal};
+use effort::{Effort, FINEST_SHARE, allowed_error, with_margin};
+use interpolant::{Interpolant, KeptInterpolant};
+use record::Record;
 pub(crate) use resonances::partial_widths;
+pub(crate) use warm::Nodes;
 
 /// What is known of a line at this parameter point.
 #[derive(Clone, Copy)]
@@ -85,57 +91,62 @@ pub(crate) struct Solver<'a, E: Engine> {
     tolerance: f64,
     /// Whether interpolants may spare the masses that seem unimportant.
     guessing: bool,
+    record: Option<&'a Record>,
+    lines_apart: bool,
 }
 
-/// The estimates hold for most integrands. Widened by this much, within the tolerance, they hold for nearly all.
-const MARGIN: f64 = 10.0;
+/// What stays the same through all attempts at a width.
+#[derive(Clone, Copy)]
+struct Setting<'a> {
+    /// The relative error allowed to the result.
+    tolerance: f64,
+    /// Where the choice of nodes is written, or read from.
+    record: Option<&'a Record>,
+    /// Whether lines that are equal only at this parameter point count as different.
+    lines_apart: bool,
+}
 
-/// Enough to drop the guess, and then to go from the loosest aim to the finest.
-const RETRIES: usize = 5;
+impl Setting<'_> {
+    fn cold(tolerance: f64) -> Self {
+        Setting { tolerance, record: None, lines_apart: false }
+    }
+}
 
-/// Asking a stage for less only makes it chase rounding noise.
-const FINEST_SHARE: f64 = 2e-14;
+/// The share of the aim that the stages divide. It is just inside the error that is allowed.
+const STAGES_SHARE: f64 = 0.94;
+/// Beside a lattice the other integrals are free, so they get only this share.
+const SHARE_BESIDE_LATTICE: f64 = 1e-3;
 
 /// The width, with an error above the tolerance if that could not be reached.
 pub(crate) fn solve<E: Engine>(job: &Job<'_, E>, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
-    let (mut aim, plan) = (tolerance.min(LOOSEST), job.plan);
-    // An interpolant's guess at where it matters knows nothing of windows.
-    let mut guessing = plan.lines.iter().all(|line| line.limit == Limit::Free);
-    let mut width = attempt(job, aim, tolerance, &mut guessing)?;
-    let room = |width: &Estimate<E::Scalar>| 0.95 * tolerance * width.value.value().abs();
-    // Parts that cancel each other need more digits than their sum, and a guess can be wrong.
-    let mut latest = width;
-    for retry in 0..RETRIES {
-        let exhausted = aim < FINEST_SHARE && !guessing;
-        let has_lattice = || plan.default_tolerance() != DEFAULT_TOLERANCE;
-        if width.error <= room(&width) || width.error.is_nan() || exhausted || has_lattice() {
-            break;
-        }
-        let shortfall = 0.3 * room(&latest) / latest.error;
-        if guessing && (retry > 0 || shortfall < 1e-3) {
-            guessing = false;
-        } else {
-            aim *= shortfall.max(1e-4);
-        }
-        latest = attempt(job, aim, tolerance, &mut guessing)?;
-        width = if latest.error < width.error { latest } else { width };
+    let mut effort = Effort::first(job.plan, tolerance);
+    let mut latest = attempt(job, Setting::cold(tolerance), &mut effort)?;
+    let mut best = latest;
+    while best.error > allowed_error(&best, tolerance) && !has_lattice(job.plan) {
+        let Some(harder) = effort.harder(&latest, tolerance) else { break };
+        effort = harder;
+        latest = attempt(job, Setting::cold(tolerance), &mut effort)?;
+        best = if latest.error < best.error { latest } else { best };
     }
-    Ok(Estimate { error: width.error.max((MARGIN * width.error).min(room(&width))), ..width })
+    Ok(with_margin(best, tolerance))
 }
 
-/// Clears `guessing` if there was no interpolant to guess for.
+fn has_lattice(plan: &Plan) -> bool {
+    plan.default_tolerance() != DEFAULT_TOLERANCE
+}
+
+/// Stops the guessing of `effort` if there was no interpolant to guess for.
 fn attempt<E: Engine>(
     job: &Job<'_, E>,
-    aim: f64,
-    tolerance: f64,
-    guessing: &mut bool,
+    setting: Setting<'_>,
+    effort: &mut Effort,
 ) -> Result<Estimate<E::Scalar>, Error> {
-    with_solver(job, tolerance, *guessing, |solver| {
-        // Beside a lattice the other integrals are free.
-        let portion = if job.plan.diagrams.is_empty() || solver.lattices() == 0 { 0.94 } else { 1e-3 };
-        solver.share = (portion * aim / f64::from(solver.stages())).max(FINEST_SHARE);
+    with_solver(job, setting, effort.guessing, |solver| {
+        let portion =
+            if job.plan.diagrams.is_empty() || solver.lattices() == 0 { STAGES_SHARE } else { SHARE_BESIDE_LATTICE };
+        solver.share = (portion * effort.aim / f64::from(solver.stages())).max(FINEST_SHARE);
         let width = solver.work_upwards(job.plan.lines.len());
-        *guessing &= !solver.interpolants.is_empty();
+        effort.guessing &= !solver.interpolants.is_empty();
         width
     })
 }
@@ -144,7 +155,7 @@ fn attempt<E: Engine>(
 #[inline(always)]
 fn with_solver<E: Engine, R>(
     job: &Job<'_, E>,
-    tolerance: f64,
+    Setting { tolerance, record, lines_apart }: Setting<'_>,
     guessing: bool,
     work: impl FnOnce(&mut Solver<'_, E>) -> Result<R, Error>,
 ) -> Result<R, Error> {
@@ -165,12 +176,28 @@ fn with_solver<E: Engine, R>(
         share: 0.0,
         tolerance,
         guessing,
+        record,
+        lines_apart,
     };
     solver.survey()?;
     work(&mut solver)
 }
 
-impl<E: Engine> Solver<'_, E> {
+impl<'a, E: Engine> Solver<'a, E> {
+    /// The record, if the integrals are to follow one now.
+    #[inline(always)]
+    fn record(&self) -> Option<&'a Record> {
+        self.record.filter(|record| !record.is_paused())
+    }
+
+    /// Runs `work`, whose integrals are no part of the width, as if there were no record.
+    fn unrecorded<R>(&self, work: impl FnOnce() -> R) -> R {
+        match self.record {
+            Some(record) => record.pause(work),
+            None => work(),
+        }
+    }
+
     fn constant(&self, index: usize) -> E::Scalar {
         self.job.constants[index]
     }
@@ -179,7 +206,10 @@ impl<E: Engine> Solver<'_, E> {
     fn original(&self, line: usize) -> usize {
         let plan = self.job.plan;
         let equal = |run: Run| plan.differences[run.range()].iter().all(|index| self.constant(*index).vanishes());
-        plan.lines[line].alike.filter(|(_, run)| equal(*run)).map_or(line, |(original, _)| original)
+        plan.lines[line]
+            .alike
+            .filter(|(_, run)| !self.lines_apart && equal(*run))
+            .map_or(line, |(original, _)| original)
     }
 
     /// The approximations that share the tolerance.
@@ -211,16 +241,10 @@ impl<E: Engine> Solver<'_, E> {
             }
             if line.off_shell {
                 if self.lines[index].needed_often && !self.lines[index].leaf {
-                    let original = &self.lines[self.original(index)];
-                    let shared = original.interpolant.filter(|_| original.top.is_some_and(|own| own.above(top) == 0.0));
-                    self.lines[index].interpolant = Some(shared.unwrap_or_else(|| {
-                        let interpolant = Interpolant::build(self, index, top);
-                        self.interpolants.push(interpolant);
-                        self.interpolants.len() - 1
-                    }));
+                    self.lines[index].interpolant = self.interpolate(index, top);
                 }
                 if !self.lines[index].leaf {
-                    self.check_onset(index)?;
+                    self.unrecorded(|| self.check_onset(index))?;
                 }
                 continue;
             }
@@ -237,6 +261,25 @@ impl<E: Engine> Solver<'_, E> {
             }
         }
         Ok(width)
+    }
+
+    /// The place of an interpolant of `line`, which may be that of an equal line. There is none if the record is stale.
+    fn interpolate(&mut self, line: usize, top: Position<E::Scalar>) -> Option<usize> {
+        let original = &self.lines[self.original(line)];
+        if original.interpolant.is_some() && original.top.is_some_and(|own| own.above(top) == 0.0) {
+            return original.interpolant;
+        }
+        let interpolant = match self.record() {
+            None => Interpolant::build(self, line, top),
+            Some(record) => record.follow(
+                &record.interpolants,
+                self,
+                |solver| KeptInterpolant::choose(solver, line, top),
+                |solver, kept| kept.sample(solver, line, top),
+            )?,
+        };
+        self.interpolants.push(interpolant);
+        Some(self.interpolants.len() - 1)
     }
 
     /// Multiplies each channel by its daughters' branching ratios, and lets the line inherit their errors.

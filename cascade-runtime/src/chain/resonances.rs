@@ -1,7 +1,7 @@
 //! The partial widths that a process gives its resonances, to hold against their totals.
 
 use super::integrands::workspace;
-use super::{Solver, with_solver};
+use super::{Setting, Solver, with_solver};
 use crate::Error;
 use crate::job::Job;
 use crate::number::{Engine, Scalar};
@@ -12,7 +12,7 @@ const TOLERANCE: f64 = 1e-3;
 
 /// Each line that reaches its pole, with the width of its channels there.
 pub(crate) fn partial_widths<E: Engine>(job: &Job<'_, E>) -> Result<Vec<(usize, f64)>, Error> {
-    with_solver(job, TOLERANCE, false, |solver| {
+    with_solver(job, Setting::cold(TOLERANCE), false, |solver| {
         let below_parent = job.plan.lines.len().saturating_sub(1);
         solver.share = TOLERANCE;
         solver.work_upwards(below_parent)?;

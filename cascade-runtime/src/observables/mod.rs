@@ -63,7 +63,7 @@ pub(crate) fn breakdown(process: &impl Compiled, params: &impl Storage, options:
 
 pub(crate) fn width(process: &impl Compiled, params: &impl Storage, options: &Options) -> Result<Width, Error> {
     if options.windows.is_empty() {
-        return evaluate::width(process, process.plan(), params, options);
+        return evaluate::width(process, process.plan(), params, options, None);
     }
     sum(process, params, options, windowed(process.plan(), options)?.into_iter().flatten().map(|tree| (1.0, tree)))
 }
@@ -75,12 +75,27 @@ pub(crate) fn gradient(
     options: &Options,
 ) -> Result<Gradient, Error> {
     if options.windows.is_empty() {
-        return evaluate::gradient(process, process.plan(), params, names, options);
+        return evaluate::gradient(process, process.plan(), params, names, options, None);
     }
+    let plans = windowed_plans(process.plan(), options)?;
+    sum_gradients(params, names, plans.map(|plan| evaluate::gradient(process, &plan, params, names, options, None)))
+}
+
+/// The plans of the disjoint pieces that pass the windows.
+pub(crate) fn windowed_plans(plan: &Plan, options: &Options) -> Result<impl Iterator<Item = Plan>, Error> {
+    Ok(windowed(plan, options)?.into_iter().flatten().map(|tree| tree.to_plan(plan)))
+}
+
+pub(crate) fn sum_gradients(
+    params: &impl Storage,
+    names: &[&str],
+    gradients: impl Iterator<Item = Result<Gradient, Error>>,
+) -> Result<Gradient, Error> {
+    // There may be no piece to refuse a wrong name.
     names.iter().try_for_each(|name| crate::storage::find(params.inputs(), name).map(drop))?;
     let mut total = Gradient::zero(names.len());
-    for tree in windowed(process.plan(), options)?.into_iter().flatten() {
-        total.add(&evaluate::gradient(process, &tree.to_plan(process.plan()), params, names, options)?);
+    for gradient in gradients {
+        total.add(&gradient?);
     }
     Ok(total)
 }
@@ -152,16 +167,26 @@ fn sum(
     options: &Options,
     trees: impl Iterator<Item = (f64, Tree)>,
 ) -> Result<Width, Error> {
+    let width = |tree: Tree| evaluate::width(process, &tree.to_plan(process.plan()), params, options, None);
+    sum_widths(process.plan(), options, trees.map(|(weight, tree)| (weight, width(tree))))
+}
+
+/// Adds up the weighted widths of some pieces of `plan`.
+pub(crate) fn sum_widths(
+    plan: &Plan,
+    options: &Options,
+    widths: impl Iterator<Item = (f64, Result<Width, Error>)>,
+) -> Result<Width, Error> {
     let mut total = Width::new(0.0, 0.0);
-    for (weight, tree) in trees {
+    for (weight, width) in widths {
         // One piece may miss the tolerance while the sum meets it.
-        let width = match evaluate::width(process, &tree.to_plan(process.plan()), params, options) {
+        let width = match width {
             Err(Error::NotConverged { best, .. }) => best,
             other => other?,
         };
         total = Width::new(total.value + weight * width.value, total.error + weight * width.error);
     }
-    total.checked(options.tolerance_or(process.plan().default_tolerance())?)
+    total.checked(options.tolerance_or(plan.default_tolerance())?)
 }
 
 /// For each concrete tree, the disjoint pieces of it that pass the windows.

@@ -5,10 +5,15 @@
 
 use super::estimate;
 use super::light_mass::LightMass;
-use super::panel::{LONG, vectors_for};
+use super::panel::{FEWEST_VECTORS, LONG, vectors_for};
 use super::rule::{Gauss, Mapped, Stretch};
 use super::{digits_for, rough_log2};
 use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Simd};
+
+/// A single panel would be split at [`LONG`]. A bundle is so much cheaper that it pays a little beyond.
+const LONGEST: f64 = LONG + 1.0;
+/// The relative error of a node's offset: a few dozen roundings.
+const ROUNDING: f64 = 1e-14;
 
 /// Panels in t = √(upper end − m).
 pub(crate) struct Bundle<E: Engine> {
@@ -17,15 +22,78 @@ pub(crate) struct Bundle<E: Engine> {
     centre: E::Lanes,
     squared_width: E::Lanes,
     far: E::Lanes,
+    /// How far the upper end is from the peak at most, in lengths of the range.
+    remoteness: Plain<E>,
+}
+
+/// The choice of a bundle's rules.
+#[derive(Clone, Copy)]
+pub(crate) struct Orders {
     stretches: [Stretch; LANES],
     /// The nodes of each integral, in units of [`LANES`].
     pub rows: usize,
 }
 
+impl Orders {
+    #[inline(always)]
+    pub fn rules(self) -> [&'static Mapped; LANES] {
+        let [a, b, c, d] = self.stretches;
+        [Mapped::with(self.rows, a), Mapped::with(self.rows, b), Mapped::with(self.rows, c), Mapped::with(self.rows, d)]
+    }
+
+    /// The same with a row less, if one can be spared.
+    pub fn leaner(self) -> Option<Self> {
+        (self.rows > FEWEST_VECTORS).then_some(Orders { rows: self.rows - 1, ..self })
+    }
+}
+
+/// The four fields of [`Mapped`] at one node, with a lane for each integral.
+type Factors = [[f64; LANES]; 4];
+
+/// A rule for each integral of a bundle.
+pub(crate) trait Rules {
+    fn factors(&self, row: usize, place: usize) -> Factors;
+}
+
+impl Rules for [&'static Mapped; LANES] {
+    #[inline(always)]
+    fn factors(&self, row: usize, place: usize) -> Factors {
+        let [a, b, c, d] = self;
+        macro_rules! lanes {
+            ($($field:ident),*) => {
+                [$([a.$field[row][place], b.$field[row][place], c.$field[row][place], d.$field[row][place]]),*]
+            };
+        }
+        lanes!(lower, upper, lower_weight, upper_weight)
+    }
+}
+
+/// Rules that are used often, and so are gathered into lanes once.
+pub(crate) struct KeptRules(Vec<[Factors; LANES]>);
+
+impl KeptRules {
+    pub fn of(orders: Orders) -> Self {
+        let rules = orders.rules();
+        KeptRules((0..orders.rows).map(|row| std::array::from_fn(|place| rules.factors(row, place))).collect())
+    }
+
+    pub fn rows(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl Rules for KeptRules {
+    #[inline(always)]
+    fn factors(&self, row: usize, place: usize) -> Factors {
+        self.0[row][place]
+    }
+}
+
 /// The rules of a bundle, and its sums so far.
-pub(crate) struct Pass<'a, E: Engine> {
+pub(crate) struct Pass<'a, E: Engine, R> {
     bundle: &'a Bundle<E>,
-    rules: [&'static Mapped; LANES],
+    rules: &'a R,
+    pub rows: usize,
     gauss: &'static Gauss,
     total: E::Lanes,
     size: Plain<E>,
@@ -40,41 +108,49 @@ pub(crate) struct Node<R> {
 }
 
 impl<E: Engine> Bundle<E> {
-    /// The ranges have the lengths `length`, and end `beyond_peak` above a peak of half width `half_width`. There is no
-    /// bundle if one of them needs more than one panel to reach its aim.
+    /// The ranges have the lengths `length`, and end `beyond_peak` above a peak of half width `half_width`.
     #[inline(always)]
-    pub fn new(
-        engine: E,
-        length: E::Lanes,
-        beyond_peak: E::Lanes,
-        half_width: f64,
-        aims: [f64; LANES],
-    ) -> Option<Self> {
+    pub fn new(engine: E, length: E::Lanes, beyond_peak: E::Lanes, half_width: f64) -> Self {
         let Complex { re: centre, im: width } =
             Complex::new(beyond_peak, engine.literal(half_width)).root_in_first_quadrant();
-        let (far, squared_width) = (length.sqrt() - centre, width * width);
+        let remoteness = E::plain(beyond_peak).abs().offset(half_width) / E::plain(length);
+        Bundle { engine, centre, squared_width: width * width, far: length.sqrt() - centre, remoteness }
+    }
 
-        let (near, end, square) = (E::plain(centre), E::plain(far), E::plain(squared_width));
-        let growth = (near + near.mul_add(near, square).sqrt()) * (end + end.mul_add(end, square).sqrt()) / square;
+    /// The rules to try first; none if an integral needs more than one panel to reach its aim.
+    #[inline(always)]
+    pub fn orders(&self, aims: [f64; LANES]) -> Option<Orders> {
+        let growth = E::Simd::unload(self.growth());
+        let ends = E::Simd::unload(E::plain(self.far));
         // Nodes are offsets from the peak, so a range that is tiny beside its distance from there loses digits.
-        let rounding = (E::plain(beyond_peak).abs().offset(half_width) / E::plain(length)).scale(1e-14);
-        let (growth, ends, rounding) = (E::Simd::unload(growth), E::Simd::unload(end), E::Simd::unload(rounding));
-        let (mut stretches, mut rows, mut possible) = ([Stretch::below(0.0); LANES], 0, true);
+        let rounding = E::Simd::unload(self.remoteness.scale(ROUNDING));
+        let mut orders = Orders { stretches: [Stretch::below(0.0); LANES], rows: 0 };
+        let mut possible = true;
         for lane in 0..LANES {
-            let (stretch, holds_centre) = (0.5 * std::f64::consts::LN_2 * rough_log2(growth[lane]), ends[lane] >= 0.0);
-            possible &= growth[lane] >= 1.0 && stretch <= LONG + 1.0 && rounding[lane] < aims[lane];
-            stretches[lane] = Stretch::for_peak(stretch, holds_centre);
-            rows = rows.max(vectors_for(digits_for(aims[lane]), stretch, holds_centre));
+            let stretch = 0.5 * std::f64::consts::LN_2 * rough_log2(growth[lane]);
+            let holds_centre = ends[lane] >= 0.0;
+            possible &= growth[lane] >= 1.0 && stretch <= LONGEST && rounding[lane] < aims[lane];
+            orders.stretches[lane] = Stretch::for_peak(stretch, holds_centre);
+            orders.rows = orders.rows.max(vectors_for(digits_for(aims[lane]), stretch, holds_centre));
         }
-        possible.then_some(Bundle { engine, centre, squared_width, far, stretches, rows })
+        possible.then_some(orders)
+    }
+
+    /// The exponential of the length in asinh((t − centre) / width).
+    #[inline(always)]
+    fn growth(&self) -> Plain<E> {
+        let (near, far) = (E::plain(self.centre), E::plain(self.far));
+        let square = E::plain(self.squared_width);
+        (near + near.mul_add(near, square).sqrt()) * (far + far.mul_add(far, square).sqrt()) / square
     }
 
     #[inline(always)]
-    pub fn start(&self) -> Pass<'_, E> {
-        let ([a, b, c, d], rows, zero) = (self.stretches, self.rows, self.engine.simd().splat(0.0));
+    pub fn start<'a, R>(&'a self, rules: &'a R, rows: usize) -> Pass<'a, E, R> {
+        let zero = self.engine.simd().splat(0.0);
         Pass {
             bundle: self,
-            rules: [Mapped::with(rows, a), Mapped::with(rows, b), Mapped::with(rows, c), Mapped::with(rows, d)],
+            rules,
+            rows,
             gauss: Gauss::with(rows * LANES),
             total: self.engine.literal(0.0),
             size: zero,
@@ -83,23 +159,14 @@ impl<E: Engine> Bundle<E> {
     }
 }
 
-impl<E: Engine> Pass<'_, E> {
+impl<E: Engine, R: Rules> Pass<'_, E, R> {
     #[inline(always)]
     pub fn node(&self, row: usize, place: usize) -> Node<E::Lanes> {
         let Bundle { engine, centre, squared_width, far, .. } = *self.bundle;
-        let [a, b, c, d] = self.rules;
-        macro_rules! lanes {
-            ($field:ident) => {
-                engine.simd().load([
-                    a.$field[row][place],
-                    b.$field[row][place],
-                    c.$field[row][place],
-                    d.$field[row][place],
-                ])
-            };
-        }
-        let offset = E::times_add(centre, -lanes!(lower), E::times(far, lanes!(upper)));
-        let weight = E::times_add(centre, -lanes!(lower_weight), E::times(far, lanes!(upper_weight)));
+        let [lower, upper, lower_weight, upper_weight] = self.rules.factors(row, place);
+        let simd = engine.simd();
+        let offset = E::times_add(centre, -simd.load(lower), E::times(far, simd.load(upper)));
+        let weight = E::times_add(centre, -simd.load(lower_weight), E::times(far, simd.load(upper_weight)));
         let t = offset + centre;
         Node { below_end: t * t, above_peak: -offset.mul_add(t + centre, squared_width), weight: weight * (t + t) }
     }
@@ -119,14 +186,16 @@ impl<E: Engine> Pass<'_, E> {
     #[inline(always)]
     pub fn last_step(&self) -> Plain<E> {
         let end = E::plain(self.bundle.far + self.bundle.centre);
-        end * end - E::plain(self.node(self.bundle.rows - 1, LANES - 1).below_end)
+        end * end - E::plain(self.node(self.rows - 1, LANES - 1).below_end)
     }
 
     /// The integrals and their errors. `edge_mass` is the mass behind the upper end.
     #[inline(always)]
     pub fn finish(&self, edge_mass: Plain<E>) -> (E::Lanes, Plain<E>) {
         let Bundle { centre, squared_width, far, .. } = *self.bundle;
-        let (end, centre, [a, b, c, d]) = (E::plain(far + centre), E::plain(centre), self.coefficients);
+        let end = E::plain(far + centre);
+        let centre = E::plain(centre);
+        let [a, b, c, d] = self.coefficients;
         let length = -(-end * end).larger(-centre.mul_add(centre, E::plain(squared_width)));
         let light = LightMass::new(edge_mass, E::plain(self.node(0, 0).below_end), length.recip(), false);
         (self.total, estimate::error(self.size, a.abs() + b.abs(), c.abs() + d.abs(), Some(light)))

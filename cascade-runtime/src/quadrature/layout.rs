@@ -1,7 +1,7 @@
 //! Cuts a range into panels, so that each has at most one peak and one square-root end.
 
 use super::geometric_mean;
-use super::panel::{Panel, Variable};
+use super::panel::{Outline, Variable};
 use crate::number::{Position, Scalar};
 
 /// How an integrand is singular.
@@ -101,25 +101,33 @@ const NEAR_EDGE: f64 = 0.15;
 const NEAR_THRESHOLD: f64 = 10.0;
 /// Nor is a peak farther than this share.
 const NEAR_PEAK: f64 = 0.6;
+/// A light mass changes an integral by at most this many times its square over the square of the integral's extent. The
+/// factor covers the logarithm.
+pub const MASS_EFFECT: f64 = 10.0;
+/// The share of the tolerance that may go to singularities which get no panel.
+pub(super) const NEGLECTED_SHARE: f64 = 0.1;
+/// No stretch is guessed to hold less of the integral than this, so that its rule keeps a few digits.
+const LEAST_WEIGHT: f64 = 1e-3;
 
 impl<T: Scalar> Range<'_, T> {
-    /// A bound on the relative error of treating `edge` as a regular point: mass effects are quadratic, up to a logarithm.
+    /// A bound on the relative error of treating `edge` as a regular point.
     #[inline(always)]
     fn effect(&self, edge: &Feature<T>, allowed: f64) -> f64 {
-        let over = |length: f64| 10.0 * (edge.size / length).powi(2);
+        let over = |length: f64| MASS_EFFECT * (edge.size / length).powi(2);
         let length = self.to.above(self.from);
-        if 10.0 * edge.size * edge.size > allowed * length * length {
+        if MASS_EFFECT * edge.size * edge.size > allowed * length * length {
             return f64::INFINITY;
         }
         let peaks = self.features.iter().filter(|feature| feature.kind == Kind::Peak);
         over(peaks.fold(length, |nearest, peak| nearest.min(peak.distance(edge.at))))
     }
 
-    /// Hands over the panels, each with a guess at the most of the integral that it holds. Returns a bound on the relative
+    /// Hands over the outlines, each with a guess at the most of the integral that it holds. Returns a bound on the relative
     /// error from the edges that were too slight to matter.
     #[inline(always)]
-    pub(super) fn lay_out(&self, tolerance: f64, mut keep: impl FnMut(Panel<T>, f64)) -> f64 {
-        let (allowed, mut neglected) = (0.1 * tolerance, 0.0f64);
+    pub(super) fn lay_out(&self, tolerance: f64, mut keep: impl FnMut(Outline<T>, f64)) -> f64 {
+        let allowed = NEGLECTED_SHARE * tolerance;
+        let mut neglected = 0.0f64;
         let mut matters = |edge: &Feature<T>| {
             edge.kind != Kind::Peak && edge.size > 0.0 && {
                 let effect = self.effect(edge, allowed);
@@ -157,7 +165,7 @@ impl<T: Scalar> Range<'_, T> {
         to: Position<T>,
         below: Option<&Feature<T>>,
         above: Option<&Feature<T>>,
-        keep: &mut impl FnMut(Panel<T>, f64),
+        keep: &mut impl FnMut(Outline<T>, f64),
     ) {
         let length = to.above(from);
         let mut first = below
@@ -180,7 +188,7 @@ impl<T: Scalar> Range<'_, T> {
                 if foot.above(earlier_foot) > reach.max(earlier_reach) {
                     let cut = earlier_foot.shifted(foot.since(earlier_foot).scale(0.5));
                     keep(
-                        Panel::new(
+                        Outline::interval(
                             start,
                             cut,
                             first.take().unwrap_or(Variable::Mass),
@@ -198,16 +206,19 @@ impl<T: Scalar> Range<'_, T> {
 
         let peak = current.map(|(peak, ..)| (peak.at, peak.size));
         // Below a threshold, a short stretch without a peak holds little.
-        let weight =
-            if peak.is_none() && self.to.above(to) > 0.0 { (length / self.to.above(self.from)).max(1e-3) } else { 1.0 };
+        let weight = if peak.is_none() && self.to.above(to) > 0.0 {
+            (length / self.to.above(self.from)).max(LEAST_WEIGHT)
+        } else {
+            1.0
+        };
         if let (Some(first), Some(_)) = (first, last) {
             // Two square-root ends need two panels. The cut stays clear of the peak.
             let foot = current.map_or(from, |(_, foot, _)| foot);
             let far_end = if foot.above(from) > 0.5 * length { from } else { to };
             let cut = foot.shifted(far_end.since(foot).scale(0.5));
-            keep(Panel::new(start, cut, first, peak), weight);
+            keep(Outline::interval(start, cut, first, peak), weight);
             start = cut;
         }
-        keep(Panel::new(start, to, last.or(first).unwrap_or(Variable::Mass), peak), weight);
+        keep(Outline::interval(start, to, last.or(first).unwrap_or(Variable::Mass), peak), weight);
     }
 }

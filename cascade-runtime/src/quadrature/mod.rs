@@ -2,23 +2,25 @@
 //!
 //! The singularities are known in advance, so the first layout is nearly always the last. Refinement is the safety net.
 
+mod adaptive;
 mod bundle;
 mod estimate;
 mod function;
+mod kept;
 mod layout;
 mod light_mass;
 mod narrow;
 mod panel;
 pub(crate) mod rule;
 
-use smallvec::SmallVec;
-
-pub(crate) use bundle::Bundle;
+pub(crate) use adaptive::{integrate, more_vectors};
+pub(crate) use bundle::{Bundle, KeptRules, Orders, Pass, Rules};
 pub use function::{Resonance, integrate_over_mass};
-pub(crate) use layout::{Feature, Kind, Range, sort};
+pub(crate) use kept::{KeptIntegral, LEAST_LOSS, Landmarks};
+pub(crate) use layout::{Feature, Kind, MASS_EFFECT, Range, sort};
 pub(crate) use panel::Panel;
 
-use crate::kernel::{Column, VECTORS};
+use crate::kernel::Column;
 use crate::number::{Engine, Scalar};
 use crate::plan::{Components, MAX_COMPONENTS};
 
@@ -123,35 +125,33 @@ pub(crate) trait Integrand<E: Engine> {
     /// The weighted values at the nodes, a column for each component, and the summed errors of those values.
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors);
 
-    /// Says that a panel which was evaluated is to be replaced, for an integrand that keeps sums of its own.
+    /// Says that a panel which was evaluated is to be replaced, for an integrand that keeps sums of its own. Before a
+    /// [`restart`](Self::restart) it may go unsaid.
     #[inline(always)]
     fn discard(&mut self, _panel: &Panel<E::Scalar>) {}
+
+    /// Says that all evaluations so far were trials. They found `integral`, and the final panels will have `nodes` nodes.
+    fn restart(&mut self, _integral: &Integral<E::Scalar>, _nodes: usize) {}
 }
 
-struct Piece<T> {
-    panel: Panel<T>,
-    /// With the error of this panel's own rule, which refinement can reduce.
-    sum: Integral<T>,
-    /// The error of the values at the nodes, which it cannot.
-    inherited: Errors,
-}
+/// An integrand that switches the instruction set on for itself, and so can be called through a pointer.
+pub(crate) struct Vectorized<'a, E, I>(pub E, pub &'a mut I);
 
-/// The vectors of nodes to try when the error was `excess` times the one allowed.
-#[inline(always)]
-pub(crate) fn more_vectors(vectors: usize, excess: f64) -> usize {
-    vectors + 1 + vectors / if excess > 30.0 { 2 } else { 5 }
-}
+impl<E: Engine, I: Integrand<E>> Integrand<E> for Vectorized<'_, E, I> {
+    fn components(&self) -> Components {
+        self.1.components()
+    }
 
-/// Refinements before an integral gives up, which it does when rounding noise sets the error.
-const MAX_REFINEMENTS: usize = 60;
+    fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
+        let Vectorized(engine, integrand) = self;
+        engine.vectorize(
+            #[inline(always)]
+            move || integrand.evaluate(panel),
+        )
+    }
 
-#[inline(always)]
-fn evaluate<E: Engine>(engine: E, piece: &mut Piece<E::Scalar>, integrand: &mut impl Integrand<E>) {
-    let count = integrand.components().count();
-    let (columns, inherited) = integrand.evaluate(&piece.panel);
-    piece.inherited = inherited;
-    for (k, column) in columns.iter().enumerate().take(count) {
-        (piece.sum.values[k], piece.sum.errors[k]) = estimate::sum(engine, &piece.panel, column);
+    fn restart(&mut self, integral: &Integral<E::Scalar>, nodes: usize) {
+        self.1.restart(integral, nodes);
     }
 }
 
@@ -163,73 +163,4 @@ pub(crate) fn sample<E: Engine>(panel: &Panel<E::Scalar>, integrand: &mut impl I
         *value = E::sum(column[0]);
     }
     Integral { errors, ..sum }
-}
-
-/// Integrates over `range`. The errors returned exceed the goal if it could not be met.
-pub(crate) fn integrate<E: Engine>(
-    engine: E,
-    range: &Range<E::Scalar>,
-    goal: Goal,
-    integrand: &mut impl Integrand<E>,
-) -> Integral<E::Scalar> {
-    engine.vectorize(
-        #[inline(always)]
-        || {
-            let components = integrand.components();
-            let digits = digits_for(goal.aim);
-            let fresh = |panel| Piece { panel, sum: Integral::zero(), inherited: [0.0; MAX_COMPONENTS] };
-            let mut pieces = SmallVec::<[Piece<E::Scalar>; 48]>::new();
-            let neglected = if range.has_narrow_peak(goal.tolerance) {
-                let mut keep =
-                    |panel: Panel<_>, aim| panel.settle(digits_for(aim), &mut |panel| pieces.push(fresh(panel)));
-                range.lay_out_narrow(goal.tolerance, goal.aim, &mut keep)
-            } else {
-                range.lay_out(
-                    goal.tolerance,
-                    #[inline(always)]
-                    |panel, weight| panel.settle(digits - digits_for(weight), &mut |panel| pieces.push(fresh(panel))),
-                )
-            };
-
-            let mut pending = 0;
-            let mut refinements = 0;
-            loop {
-                // From the top down: the panels of light thresholds come last, when it is known how little they matter.
-                for piece in pieces[pending..].iter_mut().rev() {
-                    evaluate(engine, piece, integrand);
-                }
-                let (mut total, mut inherited) = (Integral::zero(), Errors::default());
-                for piece in &pieces {
-                    total.add(&piece.sum);
-                    inherited.iter_mut().zip(piece.inherited).for_each(|(sum, own)| *sum += own);
-                }
-                let allowed = |k: usize| {
-                    let tolerance = (goal.tolerance - neglected).max(0.5 * goal.tolerance);
-                    (tolerance * (total.scale(k, components) + goal.floor)).max(NEGLIGIBLE * inherited[k])
-                };
-                let failing = (0..components.count()).find(|&k| total.errors[k] > allowed(k).max(1e-16 * UNDERFLOW));
-                let Some(k) = failing.filter(|_| refinements < MAX_REFINEMENTS) else {
-                    for (k, inherited) in inherited.into_iter().enumerate().take(components.count()) {
-                        total.errors[k] += inherited + neglected * total.scale(k, components);
-                    }
-                    return total;
-                };
-
-                refinements += 1;
-                let error = |i: usize| pieces[i].sum.errors[k];
-                let worst = (0..pieces.len()).fold(0, |worst, i| if error(i) > error(worst) { i } else { worst });
-                let excess = total.errors[k] / allowed(k);
-                let mut panel = pieces.swap_remove(worst).panel;
-                integrand.discard(&panel);
-                pending = pieces.len();
-                panel.vectors = more_vectors(panel.vectors, excess);
-                if panel.vectors > VECTORS && panel.divides() {
-                    panel.halves(digits, |half| pieces.push(fresh(half)));
-                } else {
-                    panel.vectors = panel.vectors.min(VECTORS);
-                    pieces.push(fresh(panel));
-                }
-            }
-        },
-    )
 }

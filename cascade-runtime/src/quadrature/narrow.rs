@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::LOOSEST;
-use super::layout::{Feature, Kind, Range, sort};
-use super::panel::Panel;
+use super::layout::{Feature, Kind, NEGLECTED_SHARE, Range, sort};
+use super::panel::Outline;
 use crate::number::Scalar;
 
 /// A rule that passes over a pole at the distance x misjudges it by this many times its half width over x.
@@ -27,26 +27,27 @@ impl<T: Scalar> Range<'_, T> {
         })
     }
 
-    /// Hands over the panels, each with the error that it should aim for. Returns a bound on the relative error from what
+    /// Hands over the outlines, each with the error that it should aim for. Returns a bound on the relative error from what
     /// was neglected.
     #[inline(never)]
-    pub(super) fn lay_out_narrow(&self, tolerance: f64, aim: f64, keep: &mut dyn FnMut(Panel<T>, f64)) -> f64 {
+    pub(super) fn lay_out_narrow(&self, tolerance: f64, aim: f64, keep: &mut dyn FnMut(Outline<T>, f64)) -> f64 {
         let slight = |index: usize| {
             let peak = &self.features[index];
             let clearance =
                 (peak.kind == Kind::Peak && peak.age > 0 || peak.lorentzian).then(|| self.clearance(index))?;
             let error = peak.size / clearance * if peak.lorentzian { OVERSIGHT } else { 1.0 };
-            (clearance > 0.0 && peak.size > 0.0 && error < 0.1 * tolerance).then_some((index, clearance, error))
+            (clearance > 0.0 && peak.size > 0.0 && error < NEGLECTED_SHARE * tolerance)
+                .then_some((index, clearance, error))
         };
         let Some((index, clearance, error)) = (0..self.features.len()).find_map(slight) else {
-            return self.lay_out(tolerance, |panel, weight| keep(panel, aim / weight));
+            return self.lay_out(tolerance, |outline, weight| keep(outline, aim / weight));
         };
         let peak = self.features[index];
         if peak.lorentzian {
             // The pole is a point. What lies off the shell, an even rule can pass over, and it is mostly slight.
             let [from, to] = [-0.5, 0.5].map(|side| peak.at.shifted(T::constant(side * clearance)));
-            keep(Panel::needle(peak.at, peak.size), aim);
-            keep(Panel::bridge(peak.at, 0.5 * clearance), LOOSEST);
+            keep(Outline::needle(peak.at, peak.size), aim);
+            keep(Outline::bridge(peak.at, 0.5 * clearance), LOOSEST);
             let sides = [Range { to: from, ..*self }, Range { from: to, ..*self }];
             return sides.iter().fold(error, |worst, side| worst.max(side.lay_out_narrow(tolerance, LOOSEST, keep)));
         }

@@ -17,6 +17,44 @@ pub enum Variable<T> {
     RootBelow(Position<T>, f64),
 }
 
+/// Where a panel lies and what its variable follows, before it has any nodes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outline<T> {
+    pub from: Position<T>,
+    pub to: Position<T>,
+    pub variable: Variable<T>,
+    /// The position and the half width of the peak around which the nodes crowd.
+    pub peak: Option<(Position<T>, f64)>,
+    pub shape: Shape,
+}
+
+impl<T: Scalar> Outline<T> {
+    #[inline(always)]
+    pub fn interval(
+        from: Position<T>,
+        to: Position<T>,
+        variable: Variable<T>,
+        peak: Option<(Position<T>, f64)>,
+    ) -> Self {
+        Outline { from, to, variable, peak, shape: Shape::Interval }
+    }
+
+    /// Its sum is the area of a Lorentzian, and ignores any background.
+    pub fn needle(pole: Position<T>, half_width: f64) -> Self {
+        Outline::around(pole, half_width, Shape::Needle)
+    }
+
+    /// Its sum is the background under a needle.
+    pub fn bridge(pole: Position<T>, reach: f64) -> Self {
+        Outline::around(pole, reach, Shape::Bridge)
+    }
+
+    fn around(centre: Position<T>, reach: f64, shape: Shape) -> Self {
+        let [from, to] = [-reach, reach].map(|step| centre.shifted(T::constant(step)));
+        Outline { from, to, variable: Variable::Mass, peak: Some((centre, reach)), shape }
+    }
+}
+
 /// A stretch of the mass axis. Its nodes are offsets from `anchor`, the nearest peak or end, so they keep their digits.
 #[derive(Clone, Copy, Debug)]
 pub struct Panel<T> {
@@ -29,15 +67,17 @@ pub struct Panel<T> {
     edge_mass: f64,
     /// The singularity is at t = `centre` ± i `width`.
     centre: T,
-    width: T,
+    pub(super) width: T,
     /// The ends, as t − `centre`.
-    ends: [T; 2],
-    stretch: Stretch,
+    pub(super) ends: [T; 2],
+    pub(super) stretch: Stretch,
     shape: Shape,
+    /// The number of the outline that it was cut from, where that is to be kept.
+    pub(super) outline: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Shape {
+pub(super) enum Shape {
     Interval,
     /// An interval centred on a pole, which no node may come near. So it is never cut.
     Bridge,
@@ -46,6 +86,8 @@ enum Shape {
     Point,
 }
 
+/// The fewest vectors of nodes whose Legendre coefficients tell an error.
+pub(super) const FEWEST_VECTORS: usize = 2;
 /// The core of a peak reaches this many widths to either side. Beyond, the tails are plain power laws.
 const CORE: f64 = 12.0;
 /// Beyond this stretch a peak and its tails take fewer nodes apart.
@@ -55,18 +97,13 @@ pub(super) const LONG: f64 = 5.5;
 #[inline(always)]
 pub(super) fn vectors_for(digits: f64, stretch: f64, holds_centre: bool) -> usize {
     let per_digit = 0.9 + if holds_centre { stretch * (0.17 + 0.03 * stretch) } else { 0.25 * stretch.min(6.0) };
-    usize::from((digits * per_digit / LANES as f64 + 0.8) as u8).clamp(2, VECTORS)
+    usize::from((digits * per_digit / LANES as f64 + 0.8) as u8).clamp(FEWEST_VECTORS, VECTORS)
 }
 
 impl<T: Scalar> Panel<T> {
-    /// The panel from `from` to `to`, crowded around `peak`: a position and a half width.
+    /// The panel that covers all of `outline`. Only [`settle`](Self::settle) fits an interval's rule to it.
     #[inline(always)]
-    pub(super) fn new(
-        from: Position<T>,
-        to: Position<T>,
-        variable: Variable<T>,
-        peak: Option<(Position<T>, f64)>,
-    ) -> Self {
+    pub(super) fn new(Outline { from, to, variable, peak, shape }: Outline<T>) -> Self {
         let zero = T::constant(0.0);
         let (root, origin, edge_mass, near, far) = match variable {
             Variable::Mass => (0.0, from, 0.0, from, to),
@@ -76,14 +113,15 @@ impl<T: Scalar> Panel<T> {
         let (anchor, half_width) = peak.unwrap_or((origin, 0.0));
         let mut panel = Panel {
             anchor,
-            vectors: 0,
+            vectors: if matches!(shape, Shape::Needle | Shape::Point) { 1 } else { FEWEST_VECTORS },
             root,
             edge_mass,
             centre: zero,
             width: T::constant(half_width),
             ends: [near.since(anchor), far.since(anchor)],
             stretch: Stretch::below(0.0),
-            shape: Shape::Interval,
+            shape,
+            outline: 0,
         };
         if root != 0.0 {
             if peak.is_some() {
@@ -102,26 +140,9 @@ impl<T: Scalar> Panel<T> {
         panel
     }
 
-    /// An unmapped panel that reaches `reach` to either side of `anchor`.
-    fn around(anchor: Position<T>, reach: f64, vectors: usize, shape: Shape) -> Self {
-        let (zero, ends) = (T::constant(0.0), [-reach, reach].map(T::constant));
-        let stretch = Stretch::below(0.0);
-        Panel { anchor, vectors, root: 0.0, edge_mass: 0.0, centre: zero, width: zero, ends, stretch, shape }
-    }
-
     /// A panel whose sum is the integrand's value at `mass`.
     pub fn point(mass: Position<T>) -> Self {
-        Panel::around(mass, 0.0, 1, Shape::Point)
-    }
-
-    /// A panel whose sum is the area of a Lorentzian, and ignores any background.
-    pub(super) fn needle(pole: Position<T>, half_width: f64) -> Self {
-        Panel::around(pole, half_width, 1, Shape::Needle)
-    }
-
-    /// A panel whose sum is the background under a needle.
-    pub(super) fn bridge(pole: Position<T>, reach: f64) -> Self {
-        Panel::around(pole, reach, 2, Shape::Bridge)
+        Panel::new(Outline::around(mass, 0.0, Shape::Point))
     }
 
     /// Whether the rule has no error to estimate.

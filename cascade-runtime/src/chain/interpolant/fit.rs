@@ -3,11 +3,11 @@
 use std::sync::LazyLock;
 
 use super::spans::Span;
-use super::{BINS, Interpolant, ORDER, Piece, Polynomial};
+use super::{Axis, BINS, Extent, Form, Interpolant, ORDER, Piece, Polynomial, Recipe};
 use crate::chain::Solver;
 use crate::chain::integrands::{Workspace, workspace};
-use crate::number::{Arithmetic, Engine, LANES, Position, Scalar};
-use crate::plan::MAX_COMPONENTS;
+use crate::number::{Arithmetic, Engine, Position, Scalar};
+use crate::plan::{Components, MAX_COMPONENTS};
 use crate::quadrature::{Goal, LOOSEST, NEGLIGIBLE, UNDERFLOW};
 
 /// The tolerance of a sample that only has to show the size of the form factors.
@@ -18,8 +18,20 @@ const NOTHING: f64 = -1e4;
 const MAX_PIECES: usize = 200;
 /// The share of a piece's tolerance that goes to the integrals at its nodes.
 const NODE_SHARE: f64 = 0.3;
-/// The relative error put on a straight line between the ends of a span, which is all that a negligible one gets.
+/// The relative error put on a piece of [`Form::Unchecked`].
 const UNCHECKED: f64 = 100.0;
+/// A larger error says no more, and could overflow in the sums above.
+const WORST_MISFIT: f64 = 1e100;
+/// A span of this half length in u is smooth unless noise or an unknown kink is in it, so halving it again gains nothing.
+const SHORTEST_HALF: f64 = 1e-4;
+/// The roundings that a logarithm suffers on its way into a surplus.
+const ROUNDINGS: f64 = 4.0;
+/// Half of the nodes give half of the digits. A span that is not this far ahead of that is cheaper in two halves.
+const LEAD_AT_HALF: f64 = 0.3;
+/// The largest ratio of one miss to the one before that is trusted, and the same over two degrees, where the misses have
+/// had longer to fall.
+const NEXT_MISS: f64 = 0.5;
+const MISS_AFTER_NEXT: f64 = 0.15;
 
 /// The interpolated numbers at one mass: the logarithms of the positive form factors, and the signed ones over the geometric
 /// mean of those.
@@ -84,8 +96,12 @@ static LEJA: LazyLock<Leja> = LazyLock::new(|| {
     leja
 });
 
+pub(super) fn leja_node(place: usize) -> f64 {
+    LEJA.nodes[place]
+}
+
 /// Polynomials through the first few of Leja's nodes, in Newton's form.
-struct Polynomials<T> {
+pub(super) struct Polynomials<T> {
     nodes: usize,
     /// For each component, how far each sample lies from the polynomial through those before it.
     surpluses: [[T; ORDER]; MAX_COMPONENTS],
@@ -95,7 +111,12 @@ struct Polynomials<T> {
 }
 
 impl<T: Scalar> Polynomials<T> {
-    fn add(&mut self, sample: &Sample<T>, components: usize) {
+    pub fn new() -> Self {
+        let surpluses = [[T::constant(0.0); ORDER]; MAX_COMPONENTS];
+        Polynomials { nodes: 0, surpluses, misses: [0.0; ORDER], errors: [0.0; ORDER] }
+    }
+
+    pub fn add(&mut self, sample: &Sample<T>, components: usize) {
         let node = self.nodes;
         for (surpluses, entry) in self.surpluses.iter_mut().zip(sample.entries).take(components) {
             let earlier = surpluses[..node].iter().zip(&LEJA.values);
@@ -108,7 +129,7 @@ impl<T: Scalar> Polynomials<T> {
     /// What is left out starts a degree higher than the last miss, which can also be small by accident.
     fn misfit(&self) -> f64 {
         match self.misses[..self.nodes] {
-            [_, _, .., before, last] => (0.5 * last).max(0.15 * before),
+            [_, _, .., before, last] => (NEXT_MISS * last).max(MISS_AFTER_NEXT * before),
             _ => f64::INFINITY,
         }
     }
@@ -137,6 +158,41 @@ impl<T: Scalar> Polynomials<T> {
         }
         sum
     }
+
+    /// A power law that falls away from the threshold is noise on a constant, and the signed form factors are constant.
+    fn make_power_law(&mut self, components: Components) {
+        let (positive, signed) = self.surpluses.split_at_mut(components.positive.into());
+        positive.iter_mut().for_each(|surpluses| surpluses[1] = surpluses[1].at_least(0.0));
+        signed.iter_mut().for_each(|surpluses| surpluses[1] = T::constant(0.0));
+    }
+
+    pub fn into_piece(mut self, axis: Axis<T>, extent: Extent, recipe: Recipe, components: Components) -> Piece<T> {
+        let misfit = match recipe.form {
+            Form::PowerLaw => {
+                self.make_power_law(components);
+                0.0
+            }
+            Form::Unchecked => UNCHECKED,
+            Form::Fitted => self.misfit().exp_m1().min(WORST_MISFIT),
+        };
+        let doubts = self.inherited().map(|error| error + misfit);
+        let worst = doubts.into_iter().fold(0.0, f64::max);
+        Piece {
+            axis,
+            compression: T::constant(1.0),
+            recipe,
+            extent,
+            polynomials: (0..components.count()).map(|component| self.polynomial(component)).collect(),
+            doubts,
+            even_doubt: doubts.iter().all(|doubt| 2.0 * doubt >= worst).then_some(worst),
+        }
+    }
+}
+
+/// The error that rounding leaves in logarithms as large as those of `sample`.
+fn rounding<T: Scalar>(sample: &Sample<T>) -> f64 {
+    let sizes = sample.entries.map(|entry| if entry.value() == NOTHING { 0.0 } else { entry.value().abs() });
+    ROUNDINGS * f64::EPSILON * sizes.into_iter().fold(1.0, f64::max)
 }
 
 impl<T: Scalar> Interpolant<T> {
@@ -147,43 +203,34 @@ impl<T: Scalar> Interpolant<T> {
         span: &Span<T>,
         tolerances: &[f64],
     ) {
-        let (axis, count, [(from, _), (to, _)]) = (span.axis, self.components.count(), span.ends);
+        let Span { axis, ends: [(from, _), (to, _)], .. } = *span;
+        let count = self.components.count();
         let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
         let tolerance = tolerances.iter().copied().fold(f64::INFINITY, f64::min);
         let aim = (NODE_SHARE * tolerance).min(ROUGH);
         let ends = span.ends.map(|(u, rough)| {
             (u, if rough.error.min(rough.tolerance) <= aim { rough } else { sampler.at(axis.mass(u), aim) })
         });
-        let mut fit = Polynomials {
-            nodes: 0,
-            surpluses: [[T::constant(0.0); ORDER]; MAX_COMPONENTS],
-            misses: [0.0; ORDER],
-            errors: [0.0; ORDER],
-        };
+        let mut fit = Polynomials::new();
         ends.iter().for_each(|(_, sample)| fit.add(sample, count));
 
-        let misfit = if span.open {
-            // A power law that falls away from the threshold is noise on a constant.
-            for surpluses in &mut fit.surpluses[..self.components.positive.into()] {
-                surpluses[1] = surpluses[1].at_least(0.0);
-            }
-            fit.surpluses[self.components.positive.into()..].iter_mut().for_each(|own| own[1] = T::constant(0.0));
-            0.0
+        let form = if span.open {
+            Form::PowerLaw
         } else if tolerance > UNCHECKED {
-            UNCHECKED
+            Form::Unchecked
         } else {
-            let sizes = ends[0].1.entries.map(|entry| if entry.value() == NOTHING { 0.0 } else { entry.value().abs() });
-            let rounding = 4.0 * f64::EPSILON * sizes.into_iter().fold(1.0, f64::max);
-            let splits = half.abs() > 1e-4 && self.pieces.len() < MAX_PIECES;
+            let rounding = rounding(&ends[0].1);
+            let splits = half.abs() > SHORTEST_HALF && self.pieces.len() < MAX_PIECES;
             let centre = sampler.at(axis.mass(middle), aim);
             fit.add(&centre, count);
             loop {
                 // No polynomial is much better than its best sample.
                 let best = fit.errors[..fit.nodes].iter().copied().fold(f64::INFINITY, f64::min);
                 let allowed = ((1.0 - NODE_SHARE) * tolerance).max(NEGLIGIBLE * best).ln_1p().max(rounding);
-                let hopeless = fit.nodes == ORDER || fit.nodes == ORDER / 2 && fit.misfit() > 0.3 * allowed.sqrt();
+                let hopeless =
+                    fit.nodes == ORDER || fit.nodes == ORDER / 2 && fit.misfit() > LEAD_AT_HALF * allowed.sqrt();
                 if fit.misfit() <= allowed || fit.nodes == ORDER && !splits {
-                    break fit.misfit().exp_m1().min(1e100);
+                    break Form::Fitted;
                 } else if hopeless && splits {
                     let (lower, upper) = (tolerances.len().div_ceil(2), tolerances.len() / 2);
                     self.fit(sampler, &Span { ends: [ends[0], (middle, centre)], ..*span }, &tolerances[..lower]);
@@ -196,17 +243,8 @@ impl<T: Scalar> Interpolant<T> {
                 fit.add(&sampler.at(axis.mass(middle + half * LEJA.nodes[fit.nodes]), aim), count);
             }
         };
-        let (doubts, rows) = (fit.inherited().map(|error| error + misfit), fit.nodes.div_ceil(LANES));
-        let worst = doubts.into_iter().fold(0.0, f64::max);
-        self.pieces.push(Piece {
-            axis,
-            middle,
-            gain: 1.0 / half,
-            end: axis.offset(to),
-            polynomials: (0..count).map(|component| fit.polynomial(component)).collect(),
-            rows,
-            doubts,
-            even_doubt: doubts.iter().all(|doubt| 2.0 * doubt >= worst).then_some(worst),
-        });
+        let extent = Extent { middle, gain: 1.0 / half, end: axis.offset(to) };
+        let recipe = Recipe { form, nodes: fit.nodes, aim };
+        self.pieces.push(fit.into_piece(axis, extent, recipe, self.components));
     }
 }

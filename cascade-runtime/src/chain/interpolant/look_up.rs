@@ -1,10 +1,28 @@
 //! Reads an interpolant at a panel's nodes.
 
-use super::{BINS, Interpolant, Piece};
+use super::{BINS, Form, Interpolant, Piece};
 use crate::chain::integrands::Workspace;
-use crate::kernel::VECTORS;
-use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
+use crate::chain::record::Record;
+use crate::kernel::{VECTORS, column};
+use crate::number::{Arithmetic, Engine, LANES, Plain, Position, Scalar, Simd};
 use crate::quadrature::Panel;
+
+/// Where a node has drifted out of its piece, [`growth`] holds up to this reach.
+const MAX_REACH: f64 = 30.0;
+/// A distance that rounding has made zero or negative counts as this one.
+const NEAREST: f64 = 1e-300;
+
+/// The place of the piece that each node of a panel reads. A node keeps its piece even when it drifts out of it, since
+/// two pieces do not join smoothly.
+pub(in crate::chain) struct KeptPieces([[u16; LANES]; VECTORS]);
+
+/// A bound on how much larger an error is outside its piece. For a polynomial of degree n at the argument 1 + δ, the
+/// `reach` is n² δ; Chebyshev's grows fastest, as cosh √(2 n² δ).
+#[inline(always)]
+fn growth<R: Arithmetic>(reach: R) -> R {
+    let root = reach.scale(1.0 / 3.0).offset(1.0);
+    root * root * root
+}
 
 /// The pieces of one vector of nodes. Mostly they share one, whose numbers then need no gathering.
 #[derive(Clone, Copy)]
@@ -34,27 +52,91 @@ macro_rules! lanes {
 
 impl<T: Scalar> Interpolant<T> {
     /// Writes the form factors, and their relative errors.
+    #[inline(always)]
+    pub fn look_up<E: Engine<Scalar = T>>(&self, engine: E, panel: &Panel<T>, columns: &mut Workspace<E>) {
+        let mut all = [Pieces::One(&self.pieces[0]); VECTORS];
+        self.locate::<E>(panel.anchor, &columns[column::OFFSET][..panel.vectors.min(VECTORS)], &mut all);
+        self.read::<E, false>(engine, panel, &all, columns);
+    }
+
+    /// The same, from the pieces that the record has for these nodes.
+    #[inline(never)]
+    pub fn look_up_as_recorded<E: Engine<Scalar = T>>(
+        &self,
+        engine: E,
+        record: &Record,
+        panel: &Panel<T>,
+        columns: &mut Workspace<E>,
+    ) {
+        let choose = |columns: &mut Workspace<E>| self.keep_pieces::<E>(panel, &columns[column::OFFSET]);
+        let apply = |columns: &mut Workspace<E>, kept: &KeptPieces| {
+            let mut all = [Pieces::One(&self.pieces[0]); VECTORS];
+            for (pieces, places) in all.iter_mut().zip(&kept.0).take(panel.vectors) {
+                *pieces = self.pieces_at(*places)?;
+            }
+            let reach = engine.vectorize(
+                #[inline(always)]
+                || self.read::<E, true>(engine, panel, &all, columns),
+            );
+            (reach <= MAX_REACH).then_some(())
+        };
+        record.follow(&record.look_ups, columns, choose, apply);
+    }
+
+    fn keep_pieces<E: Engine<Scalar = T>>(&self, panel: &Panel<T>, offsets: &[E::Lanes]) -> KeptPieces {
+        let mut all = [Pieces::One(&self.pieces[0]); VECTORS];
+        self.locate::<E>(panel.anchor, &offsets[..panel.vectors], &mut all);
+        let place =
+            |piece: &Piece<T>| self.pieces.iter().take_while(|other| !std::ptr::eq(*other, piece)).count() as u16;
+        KeptPieces(all.map(|pieces| match pieces {
+            Pieces::One(piece) => [place(piece); LANES],
+            Pieces::Each(each) => each.map(place),
+        }))
+    }
+
+    #[inline(always)]
+    fn pieces_at(&self, [a, b, c, d]: [u16; LANES]) -> Option<Pieces<'_, T>> {
+        let piece = |place: u16| self.pieces.get(usize::from(place));
+        Some(if a == d { Pieces::One(piece(a)?) } else { Pieces::Each([piece(a)?, piece(b)?, piece(c)?, piece(d)?]) })
+    }
+
+    /// Evaluates the pieces of each vector of nodes. If they were `KEPT` from another parameter point, it returns the
+    /// largest reach of a node beyond its piece.
     ///
     /// Each stage has a loop of its own. In one long loop the processor could not overlap the vectors.
     #[inline(always)]
-    pub fn look_up<E: Engine<Scalar = T>>(&self, engine: E, panel: &Panel<T>, columns: &mut Workspace<E>) {
-        let (count, vectors) = (self.components.count(), panel.vectors.min(VECTORS));
+    fn read<E: Engine<Scalar = T>, const KEPT: bool>(
+        &self,
+        engine: E,
+        panel: &Panel<T>,
+        all: &[Pieces<'_, T>; VECTORS],
+        columns: &mut Workspace<E>,
+    ) -> f64 {
+        let count = self.components.count();
+        let vectors = panel.vectors.min(VECTORS);
         // The kernel has yet to write its terms, so the first of those columns is free.
         let [offsets, _, forms @ .., arguments, _, _, _, doubts] = columns;
-        let mut all = [Pieces::One(&self.pieces[0]); VECTORS];
-        self.locate::<E>(panel.anchor, &offsets[..vectors], &mut all);
         for ((argument, offset), pieces) in arguments.iter_mut().zip(&*offsets).zip(&all[..vectors]) {
-            let distance = lanes!(engine, pieces, |piece| panel.anchor.since(piece.axis.anchor)) + *offset;
+            let mut distance = lanes!(engine, pieces, |piece| panel.anchor.since(piece.axis.anchor)) + *offset;
+            if KEPT {
+                distance = distance * lanes!(engine, pieces, |piece| piece.compression);
+            }
             let direction = E::plain(lanes!(engine, pieces, |piece| T::constant(piece.axis.direction)));
             *argument = E::times(distance, direction) + lanes!(engine, pieces, |piece| T::constant(piece.axis.shift));
         }
         for argument in &mut arguments[..vectors] {
-            *argument = argument.at_least(1e-300).ln();
+            *argument = argument.at_least(NEAREST).ln();
         }
+        let mut farthest = engine.simd().splat(0.0);
         for (vector, pieces) in all[..vectors].iter().enumerate() {
-            let centred = arguments[vector] - lanes!(engine, pieces, |piece| T::constant(piece.middle));
-            let x = E::times(centred, E::plain(lanes!(engine, pieces, |piece| T::constant(piece.gain))));
+            let centred = arguments[vector] - lanes!(engine, pieces, |piece| T::constant(piece.extent.middle));
+            let x = E::times(centred, E::plain(lanes!(engine, pieces, |piece| T::constant(piece.extent.gain))));
             doubts[vector] = pieces.doubts(engine, x);
+            if KEPT {
+                let reach = pieces.reach(engine, E::plain(x));
+                doubts[vector] = E::times(doubts[vector], growth(reach));
+                farthest = farthest.larger(reach);
+            }
             for (k, form) in forms.iter_mut().enumerate().take(count) {
                 form[vector] = pieces.polynomial(engine, k, x);
             }
@@ -70,6 +152,7 @@ impl<T: Scalar> Interpolant<T> {
                 *value = *value * (positive[0][vector].sqrt() * positive[1][vector].sqrt());
             }
         }
+        E::Simd::unload(farthest).into_iter().fold(0.0, Arithmetic::larger)
     }
 
     /// Finds the pieces of nodes that are in order, up or down.
@@ -80,10 +163,10 @@ impl<T: Scalar> Interpolant<T> {
         offsets: &[E::Lanes],
         all: &mut [Pieces<'a, T>],
     ) {
-        let end = |place: usize| self.pieces[place].end - anchor.above(self.pieces[place].axis.anchor);
+        let end = |place: usize| self.pieces[place].extent.end - anchor.above(self.pieces[place].axis.anchor);
         let (first, last) = (E::scatter(offsets[0])[0].value(), self.pieces.len() - 1);
         let mut place =
-            self.pieces[..last].partition_point(|piece| first + anchor.above(piece.axis.anchor) > piece.end);
+            self.pieces[..last].partition_point(|piece| first + anchor.above(piece.axis.anchor) > piece.extent.end);
         let mut low = if place == 0 { f64::NEG_INFINITY } else { end(place - 1) };
         let mut high = if place == last { f64::INFINITY } else { end(place) };
         for (pieces, offsets) in all.iter_mut().zip(offsets) {
@@ -110,6 +193,14 @@ impl<T: Scalar> Interpolant<T> {
 }
 
 impl<T: Scalar> Pieces<'_, T> {
+    /// How far the arguments `x` lie outside the pieces, times the square of the degree of their error.
+    #[inline(always)]
+    fn reach<E: Engine<Scalar = T>>(&self, engine: E, x: Plain<E>) -> Plain<E> {
+        let below = lanes!(engine, self, |piece| T::constant(f64::from(piece.recipe.form != Form::PowerLaw)));
+        let degree = E::plain(lanes!(engine, self, |piece| T::constant(f64::from(piece.recipe.nodes as u32))));
+        x.larger(-x * E::plain(below)).offset(-1.0).at_least(0.0) * (degree * degree)
+    }
+
     #[inline(always)]
     fn doubts<E: Engine<Scalar = T>>(self, engine: E, x: E::Lanes) -> E::Lanes {
         let each = match self {
@@ -131,7 +222,10 @@ impl<T: Scalar> Pieces<'_, T> {
         // Four series in x⁴ run side by side.
         match self {
             Pieces::One(piece) => {
-                for row in piece.polynomials[component].as_chunks::<LANES>().0[..piece.rows].iter().rev() {
+                for row in piece.polynomials[component].as_chunks::<LANES>().0[..piece.recipe.nodes.div_ceil(LANES)]
+                    .iter()
+                    .rev()
+                {
                     for (sum, coefficient) in sums.iter_mut().zip(row) {
                         *sum = sum.mul_add(fourth, engine.splat(*coefficient));
                     }

@@ -7,12 +7,15 @@
 
 mod fit;
 mod importance;
+mod kept;
 mod look_up;
 mod spans;
 
 use super::Solver;
 use crate::number::{Engine, Position, Scalar};
 use crate::plan::Components;
+pub(super) use kept::KeptInterpolant;
+pub(super) use look_up::KeptPieces;
 
 /// The most coefficients of one polynomial.
 const ORDER: usize = 20;
@@ -40,17 +43,51 @@ impl<T: Scalar> Axis<T> {
     }
 }
 
-/// The masses that one polynomial for each component covers.
-struct Piece<T> {
-    axis: Axis<T>,
+/// The part of an axis that a piece covers.
+#[derive(Clone, Copy)]
+struct Extent {
     /// The argument of the polynomials is (u − `middle`) · `gain`.
     middle: f64,
     gain: f64,
     /// The highest m − anchor.
     end: f64,
+}
+
+/// What a piece's polynomials are taken to be.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// A power law, which goes on down to the threshold.
+    PowerLaw,
+    /// A straight line between the ends, which is all that a negligible piece gets.
+    Unchecked,
+    /// As close as their last nodes were foreseen.
+    Fitted,
+}
+
+/// How a piece was sampled.
+#[derive(Clone, Copy)]
+struct Recipe {
+    form: Form,
+    nodes: usize,
+    /// The tolerance of each sample.
+    aim: f64,
+}
+
+impl Recipe {
+    /// Whether the piece starts at a threshold, and so not at the last node of the piece before.
+    fn starts_afresh(self) -> bool {
+        self.form == Form::PowerLaw
+    }
+}
+
+/// The masses that one polynomial for each component covers.
+struct Piece<T> {
+    axis: Axis<T>,
+    /// The factor that takes m − anchor back to the parameter point at which the piece was chosen.
+    compression: T,
+    recipe: Recipe,
+    extent: Extent,
     polynomials: Vec<Polynomial<T>>,
-    /// The coefficients that are in use, in fours.
-    rows: usize,
     /// The relative errors, from the argument −1 to 1.
     doubts: [f64; BINS],
     /// The largest of them, if they are much alike.

@@ -2,6 +2,7 @@
 
 use super::Axis;
 use super::fit::{ROUGH, Sample, Sampler};
+use crate::chain::Solver;
 use crate::chain::singularities::{Features, tidy};
 use crate::number::{Engine, Position, Scalar};
 use crate::quadrature::{Feature, Kind, UNDERFLOW};
@@ -20,15 +21,26 @@ pub(super) struct Span<T> {
 const SHORTEST: f64 = 2.2;
 const GROWTH: f64 = 1.6;
 
+/// The singularities of the form factors of `line`, in order.
+pub(super) fn singularities<E: Engine>(
+    solver: &Solver<'_, E>,
+    line: usize,
+    top: Position<E::Scalar>,
+) -> Features<E::Scalar> {
+    let mut features = Features::new();
+    solver.form_factor_features(line, top, &mut features);
+    tidy(&mut features);
+    features
+}
+
 /// The spans from the line's threshold to `top`, in ascending order of mass.
 pub(super) fn cover<E: Engine>(
     sampler: &mut Sampler<'_, E>,
     top: Position<E::Scalar>,
     stations: &[Feature<E::Scalar>],
 ) -> Vec<Span<E::Scalar>> {
-    let (solver, mut features) = (sampler.solver, Features::new());
-    solver.form_factor_features(sampler.line, top, &mut features);
-    tidy(&mut features);
+    let solver = sampler.solver;
+    let features = singularities(solver, sampler.line, top);
     let nearest = |features: &[Feature<E::Scalar>], at| {
         let peaks = features.iter().filter(|peak| peak.kind == Kind::Peak);
         peaks.map(|peak| peak.distance(at)).filter(|distance| *distance > 0.0).fold(f64::INFINITY, f64::min)

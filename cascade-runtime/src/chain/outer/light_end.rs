@@ -231,3 +231,4 @@ impl<E: Engine> Outer<'_, '_, E> {
         E::sum(sum)
     }
 }
+pub(in crate::chain) struct KeptLightEnd;

@@ -1,14 +1,18 @@
 //! The outer one of two integrals at a vertex.
 
+mod bundled;
 mod light_end;
 
 use super::Solver;
 use super::integrands::{Inner, Workspace, workspace};
 use super::singularities::Features;
-use crate::kernel::{Column, VECTORS, column, fixed};
-use crate::number::{Arithmetic, Engine, LANES, Plain, Position, Scalar, Simd};
+use crate::kernel::{Column, column, fixed};
+use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
 use crate::plan::{Components, Limit, MAX_COMPONENTS};
-use crate::quadrature::{self, Bundle, Errors, Feature, Goal, Integral, Integrand, Kind, LOOSEST, Panel};
+use crate::quadrature::{self, Errors, Feature, Goal, Integral, Integrand, Kind, LOOSEST, Panel};
+pub(super) use bundled::KeptBundle;
+use bundled::Sums;
+pub(super) use light_end::KeptLightEnd;
 use light_end::LightEnd;
 
 /// The share of a double integral's tolerance that goes to the inner one.
@@ -49,7 +53,10 @@ impl<E: Engine> Solver<'_, E> {
             ceiling.size = f64::INFINITY;
             features.extend(high.is_finite().then(|| Feature { at: mass.shifted(Scalar::constant(-high)), ..ceiling }));
         }
-        quadrature::sort(&mut features);
+        // Kept panels know the features by their places, which must not change when two peaks pass each other.
+        if self.record().is_none() {
+            quadrature::sort(&mut features);
+        }
 
         let plain = self.lines[second].leaf && plan.lines[second].limit == Limit::Free && inner.components.count() == 1;
         let bundles = plain && goal.tolerance > FINEST_BUNDLE;
@@ -57,14 +64,15 @@ impl<E: Engine> Solver<'_, E> {
         let own_goal = Goal::relative((1.0 - INNER_SHARE) * goal.tolerance);
         let goal = Goal::relative(PROPORTIONAL * INNER_SHARE * goal.tolerance);
         let light_end = match symmetric && plain {
-            true => LightEnd::find(second_floor, ceiling.at, &features, goal.tolerance),
-            false => None,
+            true if self.record().is_none() => LightEnd::find(second_floor, ceiling.at, &features, goal.tolerance),
+            _ => None,
         };
         self.job.engine.vectorize(
             #[inline(always)]
             || {
                 let columns = &mut workspace(self.job.engine);
-                let mut outer = Outer { inner, line, mass, start, bundles, goal, seen: 0.0, last: 0.0, columns };
+                let mut outer =
+                    Outer { inner, line, mass, start, bundles, goal, seen: 0.0, expected: None, last: 0.0, columns };
                 let mut sum =
                     self.over_mass(line, light_end.map(|end| end.cut), ceiling, &features, own_goal, &mut outer);
                 if let Some(end) = light_end {
@@ -98,6 +106,8 @@ struct Outer<'a, 'b, E: Engine> {
     /// The sum of the terms so far, and the last inner integral: they tell how much the next one matters.
     seen: f64,
     last: f64,
+    /// The mean term, if trials have found it.
+    expected: Option<f64>,
     columns: &'b mut Workspace<E>,
 }
 
@@ -105,7 +115,10 @@ impl<E: Engine> Outer<'_, '_, E> {
     /// What each inner integral may count as part of its own term, when it judges its error.
     #[inline(always)]
     fn allowance(&self) -> f64 {
-        self.seen * ((1.0 - PROPORTIONAL) / (PROPORTIONAL * OUTER_NODES))
+        match self.expected {
+            None => self.seen * ((1.0 - PROPORTIONAL) / (PROPORTIONAL * OUTER_NODES)),
+            Some(mean) => mean * ((1.0 - PROPORTIONAL) / PROPORTIONAL),
+        }
     }
 
     /// The goal of an inner integral that has this weight.
@@ -152,7 +165,7 @@ impl<E: Engine> Outer<'_, '_, E> {
                 self.inner.fixed[fixed::OUTER_FORM + k] = self.columns[column::FORM + k][vector];
             }
             let offsets = self.columns[column::OFFSET][vector];
-            if let Some((integrals, error)) = self.bundled(anchor, offsets, E::plain(weighted).abs()) {
+            if let Some(Sums { integrals, error, .. }) = self.bundled(anchor, offsets, E::plain(weighted).abs()) {
                 self.columns[column::TERM][vector] = weighted * integrals;
                 self.seen += E::Simd::total(E::plain(weighted) * E::plain(integrals));
                 self.last = E::Simd::unload(E::plain(integrals))[0];
@@ -161,93 +174,6 @@ impl<E: Engine> Outer<'_, '_, E> {
             }
         }
         self.singly(anchor, vector, weighted, errors);
-    }
-
-    /// The inner integrals of one vector of nodes and their weighted error, if one panel each is enough.
-    #[inline(always)]
-    fn bundled(
-        &mut self,
-        anchor: Position<E::Scalar>,
-        offsets: E::Lanes,
-        weights: Plain<E>,
-    ) -> Option<(E::Lanes, f64)> {
-        let (solver, line) = (self.inner.solver, self.inner.line);
-        let (engine, features) = (solver.job.engine, solver.features_of(line));
-        let (pole, ceiling) = (solver.pole(line), self.mass.minus(anchor));
-        let (own, beyond_peak) = (engine.splat(anchor.get()) + offsets, engine.splat(ceiling.since(pole)) - offsets);
-        let (floor, steps) = match self.start {
-            Start::Floor => (solver.lines[line].floor?, 1.0),
-            Start::Diagonal => (anchor, 2.0),
-            Start::At(cut) => (cut, 1.0),
-        };
-        let length = engine.splat(ceiling.since(floor)) - offsets.scale(steps);
-        let lowest = E::plain(engine.splat(floor.get()) + offsets.scale(steps - 1.0));
-
-        let gain = if self.last > 0.0 { self.allowance() / self.last } else { 0.0 };
-        let aims = -weights
-            .at_least(f64::MIN_POSITIVE)
-            .recip()
-            .scale(gain)
-            .offset(1.0)
-            .scale(-self.goal.aim)
-            .at_least(-LOOSEST);
-        let half_width = features.iter().find(|feature| feature.kind == Kind::Peak)?.size;
-        let mut bundle = Bundle::new(engine, length, beyond_peak, half_width, E::Simd::unload(aims))?;
-
-        // The kernels' running mass is the upper end less t².
-        let (top, denominator) = (engine.splat(ceiling.get()) - offsets, solver.denominator(line));
-        let fixed = &mut self.inner.fixed;
-        (fixed[fixed::ANCHOR], fixed[fixed::GAP], fixed[fixed::OUTER_MASS]) = (top, engine.literal(0.0), own);
-        loop {
-            let mut pass = bundle.start();
-            // Thresholds get no panel here, so their effect counts as error. It is quadratic, and fades as the nodes
-            // become dense beside the distance to them.
-            let mut neglected = engine.simd().splat(0.0);
-            for edge in features.iter().filter(|edge| edge.kind != Kind::Peak && edge.size > 0.0) {
-                let ratio = E::plain(length).recip().at_least(1.0 / pole.above(edge.at).abs()).scale(edge.size);
-                let distance = lowest.offset(-edge.at.get().value()).at_least(0.0);
-                let root = (distance / pass.last_step().at_least(f64::MIN_POSITIVE)).sqrt();
-                let fading = (root * root.scale(0.5).offset(1.0)).offset(1.0)
-                    * lowest.scale(1.0 / edge.size).at_least(1.0).sqrt().sqrt();
-                let effect = ratio / (fading * fading);
-                neglected = effect.mul_add(effect.scale(10.0), neglected);
-            }
-            let hopeless = E::Simd::total((aims.scale(5.0) - neglected).negative()) > 0.0;
-            if hopeless {
-                return None;
-            }
-
-            for first in (0..bundle.rows).step_by(VECTORS / LANES) {
-                let (rows, [own_offsets, own_weights, ..]) =
-                    (first..bundle.rows.min(first + VECTORS / LANES), &mut *self.inner.columns);
-                let slots =
-                    own_offsets.as_chunks_mut::<LANES>().0.iter_mut().zip(own_weights.as_chunks_mut::<LANES>().0);
-                for (row, (offsets, weights)) in rows.clone().zip(slots) {
-                    for place in 0..LANES {
-                        let node = pass.node(row, place);
-                        offsets[place] = -node.below_end;
-                        weights[place] = denominator.weigh(node.weight, top - node.below_end, node.above_peak);
-                    }
-                }
-                solver.leaf_form_factors(line, ceiling, -offsets, self.inner.columns, rows.len() * LANES);
-                solver.job.call(self.inner.kernel, &self.inner.fixed, self.inner.columns, rows.len() * LANES);
-                for (row, terms) in rows.zip(self.inner.columns[column::TERM].as_chunks().0) {
-                    pass.add(row, terms);
-                }
-            }
-
-            // The four share their allowance.
-            let (integrals, errors) = pass.finish(E::plain(own));
-            let terms = weights * E::plain(integrals).abs();
-            let error = E::Simd::total(neglected.mul_add(terms, weights * errors));
-            let allowed = self.goal.tolerance * (E::Simd::total(terms) + LANES as f64 * self.allowance());
-            if error <= allowed {
-                return Some((integrals, error));
-            } else if bundle.rows == VECTORS || error.is_nan() {
-                return None;
-            }
-            bundle.rows = quadrature::more_vectors(bundle.rows, error / allowed).min(VECTORS);
-        }
     }
 
     /// The inner integrals of one vector of nodes, one at a time. Adds their weighted errors to `errors`.
@@ -300,5 +226,9 @@ impl<E: Engine> Integrand<E> for Outer<'_, '_, E> {
         }
         let inherited = solver.inherited(self.line, self.inner.components, self.columns, panel.vectors);
         (&self.columns[column::TERM..], std::array::from_fn(|k| errors[k] + inherited[k]))
+    }
+
+    fn restart(&mut self, integral: &Integral<E::Scalar>, nodes: usize) {
+        self.expected = Some(integral.values[0].value().abs() / nodes as f64);
     }
 }
