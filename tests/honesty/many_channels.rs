@@ -2,6 +2,7 @@
 
 use cascade::prelude::*;
 
+use crate::warm::{assert_smooth, audit_walks};
 use crate::{Random, audit};
 
 model! {
@@ -49,14 +50,20 @@ fn sum_of_channels(decay: impl Decay<Params = crowd::Params>, params: &crowd::Pa
 
 #[test]
 fn many_channels() {
-    audit(Vectors, 60, |random| {
-        let params = point(random);
-        (params, sum_of_channels(Vectors, &params))
-    });
-    audit(Fermions, 60, |random| {
-        let params = point(random);
-        (params, sum_of_channels(Fermions, &params))
-    });
+    audit(Vectors, 60, point, |params| sum_of_channels(Vectors, params));
+    audit(Fermions, 60, point, |params| sum_of_channels(Fermions, params));
+}
+
+#[test]
+fn many_channels_along_walks() {
+    audit_walks(Vectors, 60, point, |params| sum_of_channels(Vectors, params));
+    audit_walks(Fermions, 60, point, |params| sum_of_channels(Fermions, params));
+}
+
+#[test]
+fn many_channels_are_smooth() {
+    let p = crowd::Params { m: 125.0, m1: 80.0, w1: 2.0, a: 0.1, b: 0.7, c: 1.3, d: 3.0, shared: 1.0 };
+    assert_smooth(Vectors, &p, &Options::default());
 }
 
 #[test]

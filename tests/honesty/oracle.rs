@@ -105,6 +105,11 @@ fn beside(parent: Mass, other: Mass, line: Line, f: &dyn Fn(Mass) -> f64) -> f64
 
 /// Fermion → fermion + scalar*, with unit scalar couplings.
 pub fn three_body(parent: f64, spectator: f64, line: Line) -> f64 {
+    three_body_within(parent, spectator, line, 0.0..f64::INFINITY)
+}
+
+/// The same, with the mass of the line within `window`.
+pub fn three_body_within(parent: f64, spectator: f64, line: Line, window: std::ops::Range<f64>) -> f64 {
     let (m, other) = (Mass(parent, 0.0), Mass(spectator, 0.0));
     let integrand = |own: Mass| {
         two_body(m, other, own).0
@@ -112,7 +117,12 @@ pub fn three_body(parent: f64, spectator: f64, line: Line) -> f64 {
             * (parent + spectator + own.get())
             * line.scalar(own)
     };
-    beside(m, other, line, &integrand) / (2.0 * parent)
+    let from = Mass(line.threshold().0.max(window.start), 0.0);
+    let to = Mass((parent - spectator).min(window.end), 0.0);
+    // An end of phase space may lie just outside the window.
+    let singularities = [line.pole(), (line.threshold(), 0.0), (m.less(other), 0.0)];
+    let apart = |(at, width): &(Mass, f64)| *width > 0.0 || at.0 != from.0 && at.0 != to.0;
+    integrate(from, to, &Vec::from_iter(singularities.into_iter().filter(apart)), &integrand) / (2.0 * parent)
 }
 
 /// Scalar → two off-shell vectors, with the vertex i g^μν.
@@ -141,4 +151,24 @@ pub fn ladder(parent: f64, spectator: f64, first: Line, second: Line) -> f64 {
     };
     let peaks = [first.pole(), (Mass(second.mass + rung, 0.0), second.width / 2.0)];
     integrate(Mass(second.threshold().0 + rung, 0.0), m.less(other), &peaks, &outer) / (2.0 * parent)
+}
+
+/// A ladder of three scalar lines: `outer`, `middle`, and `outer` again, which decays to its daughters. The first of those
+/// is also shed at each rung. At a fixed mass of `middle` the other two integrals are independent.
+pub fn three_lines(parent: f64, spectator: f64, outer: Line, middle: Line) -> f64 {
+    let m = Mass(parent, 0.0);
+    let other = Mass(spectator, 0.0);
+    let [rung, last] = outer.daughters.map(|mass| Mass(mass, 0.0));
+    let integrand = |own: Mass| {
+        let made = integrate(Mass(own.0 + rung.0, own.1), m.less(other), &[outer.pole()], &|above| {
+            two_body(m, other, above).0 * outer.propagator(above) * two_body(above, rung, own).0
+        });
+        let decayed = beside(own, rung, outer, &|below| {
+            two_body(own, rung, below).0 * outer.propagator(below) * two_body(below, rung, last).0
+        });
+        made * middle.propagator(own) * decayed
+    };
+    let on_shell = |shift: f64| (Mass(outer.mass + shift, 0.0), outer.width / 2.0);
+    let peaks = [middle.pole(), on_shell(rung.0), on_shell(-rung.0)];
+    integrate(Mass(outer.threshold().0 + rung.0, 0.0), m.less(other).less(rung), &peaks, &integrand) / (2.0 * parent)
 }
