@@ -6,7 +6,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::interpolant::{KeptInterpolant, KeptPieces};
-use super::outer::{KeptBundle, KeptLightEnd};
+use super::outer::{KeptBundles, KeptLightEnd};
 use crate::quadrature::KeptIntegral;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -37,9 +37,10 @@ impl<T> Default for Track<T> {
 pub(super) struct Record {
     mode: Cell<Mode>,
     pub integrals: Track<KeptIntegral>,
-    /// None where the four integrals are taken singly.
-    pub bundles: Track<Option<KeptBundle>>,
+    pub bundles: Track<KeptBundles>,
     pub light_ends: Track<Option<KeptLightEnd>>,
+    /// The nodes of a light end; none if it takes ordinary panels after all.
+    pub light_nodes: Track<Option<usize>>,
     pub interpolants: Track<KeptInterpolant>,
     pub look_ups: Track<KeptPieces>,
 }
@@ -48,8 +49,10 @@ impl Record {
     /// Makes the next evaluation read the record from its start.
     pub fn rewind(&mut self) {
         self.mode.set(Mode::Reading);
-        let Record { mode: _, integrals, bundles, light_ends, interpolants, look_ups } = self;
-        for next in [&integrals.next, &bundles.next, &light_ends.next, &interpolants.next, &look_ups.next] {
+        let Record { mode: _, integrals, bundles, light_ends, light_nodes, interpolants, look_ups } = self;
+        for next in
+            [&integrals.next, &bundles.next, &light_ends.next, &light_nodes.next, &interpolants.next, &look_ups.next]
+        {
             next.set(0);
         }
     }

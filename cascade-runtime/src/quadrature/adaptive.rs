@@ -6,7 +6,7 @@ use super::panel::{Outline, Panel};
 use super::{Errors, Goal, Integral, Integrand, NEGLIGIBLE, Range, UNDERFLOW, digits_for, estimate};
 use crate::kernel::VECTORS;
 use crate::number::{Engine, Scalar};
-use crate::plan::Components;
+use crate::plan::{Components, MAX_COMPONENTS};
 
 /// Refinements before an integral gives up, which it does when rounding noise sets the error.
 const MAX_REFINEMENTS: usize = 60;
@@ -60,15 +60,22 @@ impl<T: Scalar> Total<T> {
     pub fn of(pieces: &[Piece<T>], neglected: f64, components: Components) -> Self {
         let mut total = Total { sum: Integral::zero(), inherited: Errors::default(), neglected, components };
         for piece in pieces {
-            total.add(piece);
+            total.sum.add(&piece.sum);
+            total.inherited.iter_mut().zip(piece.inherited).for_each(|(sum, own)| *sum += own);
         }
         total
     }
 
+    /// Evaluates a panel that will not be refined.
     #[inline(always)]
-    pub fn add(&mut self, piece: &Piece<T>) {
-        self.sum.add(&piece.sum);
-        self.inherited.iter_mut().zip(piece.inherited).for_each(|(sum, own)| *sum += own);
+    pub fn add_panel<E: Engine<Scalar = T>>(&mut self, engine: E, panel: &Panel<T>, integrand: &mut dyn Integrand<E>) {
+        let (columns, inherited) = integrand.evaluate(panel);
+        for (k, column) in columns.iter().enumerate().take(self.components.count().min(MAX_COMPONENTS)) {
+            let (value, error) = estimate::sum(engine, panel, column);
+            self.sum.values[k] = self.sum.values[k] + value;
+            self.sum.errors[k] += error;
+            self.inherited[k] += inherited[k];
+        }
     }
 
     /// The error that `goal` leaves to the rules, in component `k`.

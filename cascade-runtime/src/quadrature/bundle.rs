@@ -12,8 +12,6 @@ use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Simd};
 
 /// A single panel would be split at [`LONG`]. A bundle is so much cheaper that it pays a little beyond.
 const LONGEST: f64 = LONG + 1.0;
-/// The relative error of a node's offset: a few dozen roundings.
-const ROUNDING: f64 = 1e-14;
 
 /// Panels in t = √(upper end − m).
 pub(crate) struct Bundle<E: Engine> {
@@ -22,8 +20,6 @@ pub(crate) struct Bundle<E: Engine> {
     centre: E::Lanes,
     squared_width: E::Lanes,
     far: E::Lanes,
-    /// How far the upper end is from the peak at most, in lengths of the range.
-    remoteness: Plain<E>,
 }
 
 /// The choice of a bundle's rules.
@@ -113,8 +109,7 @@ impl<E: Engine> Bundle<E> {
     pub fn new(engine: E, length: E::Lanes, beyond_peak: E::Lanes, half_width: f64) -> Self {
         let Complex { re: centre, im: width } =
             Complex::new(beyond_peak, engine.literal(half_width)).root_in_first_quadrant();
-        let remoteness = E::plain(beyond_peak).abs().offset(half_width) / E::plain(length);
-        Bundle { engine, centre, squared_width: width * width, far: length.sqrt() - centre, remoteness }
+        Bundle { engine, centre, squared_width: width * width, far: length.sqrt() - centre }
     }
 
     /// The rules to try first; none if an integral needs more than one panel to reach its aim.
@@ -122,14 +117,12 @@ impl<E: Engine> Bundle<E> {
     pub fn orders(&self, aims: [f64; LANES]) -> Option<Orders> {
         let growth = E::Simd::unload(self.growth());
         let ends = E::Simd::unload(E::plain(self.far));
-        // Nodes are offsets from the peak, so a range that is tiny beside its distance from there loses digits.
-        let rounding = E::Simd::unload(self.remoteness.scale(ROUNDING));
         let mut orders = Orders { stretches: [Stretch::below(0.0); LANES], rows: 0 };
         let mut possible = true;
         for lane in 0..LANES {
             let stretch = 0.5 * std::f64::consts::LN_2 * rough_log2(growth[lane]);
             let holds_centre = ends[lane] >= 0.0;
-            possible &= growth[lane] >= 1.0 && stretch <= LONGEST && rounding[lane] < aims[lane];
+            possible &= growth[lane] >= 1.0 && stretch <= LONGEST;
             orders.stretches[lane] = Stretch::for_peak(stretch, holds_centre);
             orders.rows = orders.rows.max(vectors_for(digits_for(aims[lane]), stretch, holds_centre));
         }
@@ -198,6 +191,7 @@ impl<E: Engine, R: Rules> Pass<'_, E, R> {
         let [a, b, c, d] = self.coefficients;
         let length = -(-end * end).larger(-centre.mul_add(centre, E::plain(squared_width)));
         let light = LightMass::new(edge_mass, E::plain(self.node(0, 0).below_end), length.recip(), false);
-        (self.total, estimate::error(self.size, a.abs() + b.abs(), c.abs() + d.abs(), Some(light)))
+        let tail = estimate::tail(self.size, a.abs() + b.abs(), c.abs() + d.abs());
+        (self.total, self.size * (estimate::smooth_error(tail) + light.relative_error(tail)))
     }
 }

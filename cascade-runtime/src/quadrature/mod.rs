@@ -16,7 +16,7 @@ pub(crate) mod rule;
 pub(crate) use adaptive::{integrate, more_vectors};
 pub(crate) use bundle::{Bundle, KeptRules, Orders, Pass, Rules};
 pub use function::{Resonance, integrate_over_mass};
-pub(crate) use kept::{KeptIntegral, LEAST_LOSS, Landmarks};
+pub(crate) use kept::{KeptIntegral, LEAST_LOSS, Landmarks, SHIFT_MARGIN};
 pub(crate) use layout::{Feature, Kind, MASS_EFFECT, Range, sort};
 pub(crate) use panel::Panel;
 

@@ -1,22 +1,23 @@
 //! The inner integrals at one vector of outer nodes, taken side by side.
 
 use super::{Outer, Start};
-use crate::chain::record::Record;
 use crate::kernel::{VECTORS, column, fixed};
 use crate::number::{Arithmetic, Engine, LANES, Plain, Position, Scalar, Simd};
-use crate::quadrature::{
-    self, Bundle, Feature, KeptRules, Kind, LEAST_LOSS, LOOSEST, MASS_EFFECT, Orders, Pass, Rules,
-};
+use crate::quadrature::{self, Bundle, Feature, Kind, LOOSEST, MASS_EFFECT, Orders, Pass, Rules};
 
 /// A bundle is not tried if the thresholds alone err by this many times its aim. The four integrals share their allowance,
 /// so up to a little over four times can still pass.
 const HOPELESS: f64 = 5.0;
+/// The relative error of a node's offset: a few dozen roundings.
+const ROUNDING: f64 = 1e-14;
 
 /// The ranges of the inner integrals, one to a lane.
-struct Ranges<E: Engine> {
+pub(super) struct Ranges<E: Engine> {
+    /// The place of the outer nodes in their columns.
+    vector: usize,
     /// The outer masses, as offsets from an anchor, and the sizes of their weights.
     offsets: E::Lanes,
-    weights: Plain<E>,
+    pub weights: Plain<E>,
     /// The upper limit at that anchor.
     ceiling: Position<E::Scalar>,
     outer_mass: E::Lanes,
@@ -28,8 +29,15 @@ struct Ranges<E: Engine> {
 
 impl<E: Engine> Ranges<E> {
     #[inline(always)]
-    fn bundle(&self, engine: E, half_width: f64) -> Bundle<E> {
+    pub fn bundle(&self, engine: E, half_width: f64) -> Bundle<E> {
         Bundle::new(engine, self.length, self.beyond_peak, half_width)
+    }
+
+    /// A bound on the relative error from rounding. Nodes are offsets from the peak, so a range that is tiny beside its
+    /// distance from there loses digits.
+    #[inline(always)]
+    fn rounding(&self, half_width: f64) -> Plain<E> {
+        (E::plain(self.beyond_peak).abs().offset(half_width) / E::plain(self.length)).scale(ROUNDING)
     }
 }
 
@@ -37,15 +45,9 @@ impl<E: Engine> Ranges<E> {
 pub(super) struct Sums<E: Engine> {
     pub integrals: E::Lanes,
     /// These three are summed with the outer weights.
-    size: f64,
+    pub size: f64,
     pub error: f64,
-    allowed: f64,
-}
-
-/// The choices of a bundle. The outer integral watches the peak and the thresholds, as features of its own.
-pub(in crate::chain) struct KeptBundle {
-    half_width: f64,
-    rules: KeptRules,
+    pub allowed: f64,
 }
 
 /// The amplitude of a threshold at `edge` that a rule still misses, where 1 is all of it. The rule starts at `lowest`, and
@@ -62,49 +64,46 @@ fn unresolved<R: Arithmetic, T: Scalar>(amplitude: R, edge: &Feature<T>, lowest:
     amplitude / (fading * fading)
 }
 
+#[inline(always)]
+fn any_exceeds<E: Engine>(errors: Plain<E>, limits: Plain<E>) -> bool {
+    E::Simd::total((limits - errors).negative()) > 0.0
+}
+
 impl<E: Engine> Outer<'_, '_, E> {
-    /// The inner integrals at `anchor` + `offsets`, if one panel each is enough.
+    /// The inner integrals of one vector of nodes, if one panel each is enough.
     #[inline(always)]
-    pub(super) fn bundled(
-        &mut self,
-        anchor: Position<E::Scalar>,
-        offsets: E::Lanes,
-        weights: Plain<E>,
-    ) -> Option<Sums<E>> {
-        let ranges = self.ranges(anchor, offsets, weights)?;
-        if let Some(record) = self.inner.solver.record() {
-            return self.kept_bundle(record, &ranges);
-        }
-        let bundle = ranges.bundle(self.inner.solver.job.engine, self.inner_half_width()?);
+    pub(super) fn bundled(&mut self, anchor: Position<E::Scalar>, vector: usize) -> Option<Sums<E>> {
+        let ranges = self.ranges(anchor, vector);
+        let bundle = ranges.bundle(self.inner.solver.job.engine, self.inner_half_width());
         Some(self.refine_bundle(&ranges, &bundle)?.1)
     }
 
     #[inline(always)]
-    fn ranges(&self, anchor: Position<E::Scalar>, offsets: E::Lanes, weights: Plain<E>) -> Option<Ranges<E>> {
+    pub(super) fn ranges(&self, anchor: Position<E::Scalar>, vector: usize) -> Ranges<E> {
+        let offsets = self.columns[column::OFFSET][vector];
         let solver = self.inner.solver;
         let engine = solver.job.engine;
         let ceiling = self.mass.minus(anchor);
         // On the diagonal both limits move with the outer mass.
         let (floor, moving_limits) = match self.start {
-            Start::Floor => (solver.lines[self.inner.line].floor?, 1.0),
+            Start::At(floor) => (floor, 1.0),
             Start::Diagonal => (anchor, 2.0),
-            Start::At(cut) => (cut, 1.0),
         };
-        Some(Ranges {
+        Ranges {
+            vector,
             offsets,
-            weights,
+            weights: E::plain(self.columns[column::WEIGHT][vector]).abs(),
             ceiling,
             outer_mass: engine.splat(anchor.get()) + offsets,
             lowest: E::plain(engine.splat(floor.get()) + offsets.scale(moving_limits - 1.0)),
             length: engine.splat(ceiling.since(floor)) - offsets.scale(moving_limits),
             beyond_peak: engine.splat(ceiling.since(solver.pole(self.inner.line))) - offsets,
-        })
+        }
     }
 
     #[inline(always)]
-    fn inner_half_width(&self) -> Option<f64> {
-        let features = self.inner.solver.features_of(self.inner.line);
-        Some(features.iter().find(|feature| feature.kind == Kind::Peak)?.size)
+    pub(super) fn inner_half_width(&self) -> f64 {
+        self.inner.solver.own_pole(self.inner.line).size
     }
 
     /// The relative error that each integral aims for: looser as its weight is smaller.
@@ -117,14 +116,17 @@ impl<E: Engine> Outer<'_, '_, E> {
 
     /// The first rules that meet the goal, and their sums.
     #[inline(always)]
-    fn refine_bundle(&mut self, ranges: &Ranges<E>, bundle: &Bundle<E>) -> Option<(Orders, Sums<E>)> {
+    pub(super) fn refine_bundle(&mut self, ranges: &Ranges<E>, bundle: &Bundle<E>) -> Option<(Orders, Sums<E>)> {
         let aims = self.aims(ranges.weights);
+        if any_exceeds::<E>(ranges.rounding(self.inner_half_width()), aims) {
+            return None;
+        }
         let mut orders = bundle.orders(E::Simd::unload(aims))?;
         loop {
             let rules = orders.rules();
             let pass = bundle.start(&rules, orders.rows);
             let neglected = self.neglected_thresholds(ranges, &pass);
-            if E::Simd::total((aims.scale(HOPELESS) - neglected).negative()) > 0.0 {
+            if any_exceeds::<E>(neglected, aims.scale(HOPELESS)) {
                 return None;
             }
             let sums = self.sum_bundle(ranges, pass, neglected);
@@ -139,7 +141,7 @@ impl<E: Engine> Outer<'_, '_, E> {
 
     /// A bound on the relative error from the inner line's thresholds, which get no panel here.
     #[inline(always)]
-    fn neglected_thresholds(&self, ranges: &Ranges<E>, pass: &Pass<'_, E, impl Rules>) -> Plain<E> {
+    pub(super) fn neglected_thresholds(&self, ranges: &Ranges<E>, pass: &Pass<'_, E, impl Rules>) -> Plain<E> {
         let solver = self.inner.solver;
         let pole = solver.pole(self.inner.line);
         let mut neglected = solver.job.engine.simd().splat(0.0);
@@ -155,7 +157,12 @@ impl<E: Engine> Outer<'_, '_, E> {
 
     /// Evaluates the nodes of `pass`.
     #[inline(always)]
-    fn sum_bundle(&mut self, ranges: &Ranges<E>, mut pass: Pass<'_, E, impl Rules>, neglected: Plain<E>) -> Sums<E> {
+    pub(super) fn sum_bundle(
+        &mut self,
+        ranges: &Ranges<E>,
+        mut pass: Pass<'_, E, impl Rules>,
+        neglected: Plain<E>,
+    ) -> Sums<E> {
         const ROWS_IN_A_COLUMN: usize = VECTORS / LANES;
         let solver = self.inner.solver;
         let engine = solver.job.engine;
@@ -165,6 +172,9 @@ impl<E: Engine> Outer<'_, '_, E> {
         self.inner.fixed[fixed::ANCHOR] = top;
         self.inner.fixed[fixed::GAP] = engine.literal(0.0);
         self.inner.fixed[fixed::OUTER_MASS] = ranges.outer_mass;
+        for (form, column) in self.inner.fixed[fixed::OUTER_FORM..].iter_mut().zip(&self.columns[column::FORM..]) {
+            *form = column[ranges.vector];
+        }
         for first in (0..pass.rows).step_by(ROWS_IN_A_COLUMN) {
             let rows = first..pass.rows.min(first + ROWS_IN_A_COLUMN);
             let [offsets, weights, ..] = &mut *self.inner.columns;
@@ -193,48 +203,5 @@ impl<E: Engine> Outer<'_, '_, E> {
             // The four share their allowance.
             allowed: self.goal.tolerance * (size + LANES as f64 * self.allowance()),
         }
-    }
-
-    /// The sums of the record's next bundle, whatever their error.
-    #[inline(never)]
-    fn kept_bundle(&mut self, record: &Record, ranges: &Ranges<E>) -> Option<Sums<E>> {
-        let choose = |outer: &mut Self| outer.leanest_bundle(ranges);
-        let apply = |outer: &mut Self, kept: &Option<KeptBundle>| {
-            Some(kept.as_ref().map(|kept| outer.sum_kept(ranges, &kept.rules, kept.half_width)))
-        };
-        record.follow(&record.bundles, self, choose, apply)?
-    }
-
-    #[inline(never)]
-    fn sum_kept(&mut self, ranges: &Ranges<E>, rules: &KeptRules, half_width: f64) -> Sums<E> {
-        let engine = self.inner.solver.job.engine;
-        engine.vectorize(
-            #[inline(always)]
-            || {
-                let bundle = ranges.bundle(engine, half_width);
-                let pass = bundle.start(rules, rules.rows());
-                let neglected = self.neglected_thresholds(ranges, &pass);
-                self.sum_bundle(ranges, pass, neglected)
-            },
-        )
-    }
-
-    /// The bundle with the fewest nodes that meets the goal.
-    fn leanest_bundle(&mut self, ranges: &Ranges<E>) -> Option<KeptBundle> {
-        let engine = self.inner.solver.job.engine;
-        let half_width = self.inner_half_width()?;
-        let (mut orders, mut sums) = engine.vectorize(
-            #[inline(always)]
-            || self.refine_bundle(ranges, &ranges.bundle(engine, half_width)),
-        )?;
-        // However little the integrals matter, their estimate holds only if they have a few digits.
-        let allowed = sums.allowed.min(LOOSEST * sums.size);
-        while let Some(leaner) = orders.leaner().filter(|_| LEAST_LOSS * sums.error <= allowed) {
-            sums = self.sum_kept(ranges, &KeptRules::of(leaner), half_width);
-            if sums.error <= allowed {
-                orders = leaner;
-            }
-        }
-        Some(KeptBundle { half_width, rules: KeptRules::of(orders) })
     }
 }

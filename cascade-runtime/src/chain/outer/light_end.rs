@@ -22,6 +22,13 @@ const REACH: f64 = 1.0 / 3.0;
 const FALL: f64 = 9.9;
 /// Enough for the finest tolerance.
 const MOST_NODES: usize = 4 * LANES;
+/// A light end may count this share of the rest of the integral as its own, when it judges its error.
+const BORROWED: f64 = 0.1;
+/// The share of a light end's tolerance that goes to the integrals of its form factors.
+const MOMENT_SHARE: f64 = 0.3;
+/// A kept light end stays where it is while the lowest threshold moves by this share of its half length. The polynomials
+/// of the highest degree then grow by less than half.
+const MAX_FLOOR_DRIFT: f64 = 1.5e-3;
 
 /// One number for each form factor and each node, or each degree.
 type Condensed<T> = [[T; MOST_NODES]; MAX_COMPONENTS];
@@ -35,28 +42,73 @@ pub(super) struct LightEnd<T> {
     nodes: usize,
 }
 
-impl<T: Scalar> LightEnd<T> {
+/// The choices of a light end.
+#[derive(Clone, Copy)]
+pub(in crate::chain) struct KeptLightEnd {
+    floor: f64,
+    length: f64,
+    nodes: usize,
+}
+
+impl KeptLightEnd {
+    fn place<T: Scalar>(self) -> LightEnd<T> {
+        let fixed_at = |offset: f64| Position::at(T::constant(self.floor + offset));
+        let half_length = 0.5 * self.length;
+        LightEnd { cut: fixed_at(self.length), middle: fixed_at(half_length), half_length, nodes: self.nodes }
+    }
+
     /// The light end of an outer integrand with these `features`, if enough thresholds lie in it.
-    pub fn find(floor: Position<T>, ceiling: Position<T>, features: &[Feature<T>], tolerance: f64) -> Option<Self> {
+    fn find<T: Scalar>(
+        floor: Position<T>,
+        ceiling: Position<T>,
+        features: &[Feature<T>],
+        tolerance: f64,
+    ) -> Option<Self> {
         let obstacles = features.iter().filter(|feature| feature.kind == Kind::Peak);
         let room = obstacles.fold(2.0 * ceiling.above(floor), |nearest, peak| nearest.min(peak.distance(floor)));
         let length = REACH * room;
         let inside = |feature: &&Feature<T>| feature.at.above(floor) < length;
         let crowded = features.iter().filter(inside).filter(|feature| feature.kind == Kind::Rise).count() >= CROWD;
         let clear = features.iter().all(|feature| feature.kind != Kind::Fall || feature.at.above(floor) > 2.0 * length);
-        let fixed_at = |offset: f64| Position::at(T::constant(floor.get().value() + offset));
         // The rounding of those masses must not show.
         let resolved = length * tolerance > f64::EPSILON * floor.get().value();
-        (crowded && clear && resolved).then(|| LightEnd {
-            cut: fixed_at(length),
-            middle: fixed_at(0.5 * length),
-            half_length: 0.5 * length,
+        (crowded && clear && resolved).then(|| KeptLightEnd {
+            floor: floor.get().value(),
+            length,
             nodes: ((-tolerance.log(FALL)) as usize + 1).next_multiple_of(LANES).clamp(2 * LANES, MOST_NODES),
         })
     }
 
+    fn suits(self, floor: f64) -> bool {
+        (floor - self.floor).abs() <= MAX_FLOOR_DRIFT * 0.5 * self.length
+    }
+}
+
+impl<E: Engine> Solver<'_, E> {
+    /// The light end of an outer integrand with these `features`, if it has one.
+    #[inline(always)]
+    pub(super) fn choose_light_end(
+        &self,
+        floor: Position<E::Scalar>,
+        ceiling: Position<E::Scalar>,
+        features: &[Feature<E::Scalar>],
+        tolerance: f64,
+    ) -> Option<LightEnd<E::Scalar>> {
+        let find = |(): &mut ()| KeptLightEnd::find(floor, ceiling, features, tolerance);
+        let check = |(): &mut (), end: &Option<KeptLightEnd>| {
+            end.is_none_or(|end| end.suits(floor.get().value())).then_some(*end)
+        };
+        let end = match self.record() {
+            None => find(&mut ()),
+            Some(record) => record.follow(&record.light_ends, &mut (), find, check)?,
+        };
+        end.map(KeptLightEnd::place)
+    }
+}
+
+impl<T: Scalar> LightEnd<T> {
     /// The same with more nodes, if it can have any.
-    pub fn finer(&self) -> Option<Self> {
+    fn finer(&self) -> Option<Self> {
         (self.nodes < MOST_NODES).then_some(LightEnd { nodes: self.nodes + LANES, ..*self })
     }
 
@@ -141,14 +193,65 @@ impl<E: Engine> Integrand<E> for Moments<'_, E> {
     fn discard(&mut self, panel: &Panel<E::Scalar>) {
         self.add(panel, -1.0);
     }
+
+    fn restart(&mut self, _: &Integral<E::Scalar>, _: usize) {
+        self.sums = [[self.solver.job.engine.literal(0.0); MOST_NODES]; MAX_COMPONENTS];
+    }
 }
 
 impl<E: Engine> Outer<'_, '_, E> {
+    /// The integral below the cut of a light end, beside an integral of size `rest` above it.
+    #[inline(never)]
+    pub(super) fn below_cut(
+        &mut self,
+        end: LightEnd<E::Scalar>,
+        features: &[Feature<E::Scalar>],
+        goal: Goal,
+        rest: f64,
+    ) -> Integral<E::Scalar> {
+        let solver = self.inner.solver;
+        let condensed = match solver.record() {
+            None => self.condense(end, goal, rest).map(|(_, integral)| integral),
+            Some(record) => {
+                let choose = |outer: &mut Self| outer.condense(end, goal, rest).map(|(nodes, _)| nodes);
+                let apply = |outer: &mut Self, nodes: &Option<usize>| {
+                    Some(nodes.map(|nodes| outer.light_end(LightEnd { nodes, ..end }, goal).0))
+                };
+                record.follow(&record.light_nodes, self, choose, apply).flatten()
+            }
+        };
+        condensed.unwrap_or_else(|| {
+            let cut = Feature::new(Kind::Fall, end.cut, 0.0);
+            solver.job.engine.vectorize(
+                #[inline(always)]
+                || solver.over_mass(self.line, None, cut, features, Goal { floor: BORROWED * rest, ..goal }, self),
+            )
+        })
+    }
+
+    /// The fewest nodes with which a light end meets `goal`, and its integral.
+    fn condense(&mut self, end: LightEnd<E::Scalar>, goal: Goal, rest: f64) -> Option<(usize, Integral<E::Scalar>)> {
+        std::iter::successors(Some(end), LightEnd::finer).find_map(|end| {
+            let (condensed, own_error) = self.light_end(end, goal);
+            let allowed = goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest);
+            (own_error <= allowed).then_some((end.nodes, condensed))
+        })
+    }
+
     /// The part of the triangle in which the lighter line is within `end`. Beside it stands the part of its error that
     /// condensing makes; the inner integrals have their own share of the tolerance.
+    #[inline(never)]
+    fn light_end(&mut self, end: LightEnd<E::Scalar>, goal: Goal) -> (Integral<E::Scalar>, f64) {
+        self.inner.solver.job.engine.vectorize(
+            #[inline(always)]
+            || self.sum_light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance)),
+        )
+    }
+
     #[inline(always)]
-    pub(super) fn light_end(&mut self, end: LightEnd<E::Scalar>, goal: Goal) -> (Integral<E::Scalar>, f64) {
-        let (solver, line) = (self.inner.solver, self.line);
+    fn sum_light_end(&mut self, end: LightEnd<E::Scalar>, goal: Goal) -> (Integral<E::Scalar>, f64) {
+        let solver = self.inner.solver;
+        let line = self.line;
         let components = solver.job.plan.lines[line].components;
         let sums = [[solver.job.engine.literal(0.0); MOST_NODES]; MAX_COMPONENTS];
         let mut moments = Moments { solver, line, end, sums, columns: self.columns };
@@ -189,14 +292,17 @@ impl<E: Engine> Outer<'_, '_, E> {
         if weight < f64::MIN_POSITIVE {
             return (values, 0.0);
         }
-        let mut errors = Errors::default();
-        for (vector, values) in values[..end.nodes].as_chunks_mut().0.iter_mut().enumerate() {
+        let vectors = end.nodes / LANES;
+        for vector in 0..vectors {
             self.columns[column::OFFSET][vector] = end.offsets(engine, vector);
+            self.columns[column::WEIGHT][vector] = engine.literal(weight);
             for form in 0..MAX_COMPONENTS {
                 self.columns[column::FORM + form][vector] = engine.literal(f64::from(form == k));
             }
-            self.inner_integrals(end.middle, vector, engine.literal(weight), &mut errors);
-            *values = E::scatter(self.columns[column::TERM][vector].scale(1.0 / weight));
+        }
+        let errors = self.inner_integrals(end.middle, 0..vectors);
+        for (values, terms) in values[..end.nodes].as_chunks_mut().0.iter_mut().zip(&self.columns[column::TERM]) {
+            *values = E::scatter(terms.scale(1.0 / weight));
         }
         (values, errors[0])
     }
@@ -205,7 +311,8 @@ impl<E: Engine> Outer<'_, '_, E> {
     #[inline(always)]
     fn corner(&mut self, end: LightEnd<E::Scalar>, weights: &Condensed<E::Scalar>) -> E::Scalar {
         let job = self.inner.solver.job;
-        let (engine, vectors) = (job.engine, end.nodes / LANES);
+        let engine = job.engine;
+        let vectors = end.nodes / LANES;
         for vector in 0..vectors {
             self.columns[column::OFFSET][vector] = end.offsets(engine, vector);
             self.columns[column::WEIGHT][vector] = engine.literal(1.0);
@@ -231,4 +338,3 @@ impl<E: Engine> Outer<'_, '_, E> {
         E::sum(sum)
     }
 }
-pub(in crate::chain) struct KeptLightEnd;

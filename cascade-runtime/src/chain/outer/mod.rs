@@ -1,6 +1,7 @@
 //! The outer one of two integrals at a vertex.
 
 mod bundled;
+mod kept;
 mod light_end;
 
 use super::Solver;
@@ -10,10 +11,9 @@ use crate::kernel::{Column, column, fixed};
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd};
 use crate::plan::{Components, Limit, MAX_COMPONENTS};
 use crate::quadrature::{self, Errors, Feature, Goal, Integral, Integrand, Kind, LOOSEST, Panel};
-pub(super) use bundled::KeptBundle;
 use bundled::Sums;
+pub(super) use kept::KeptBundles;
 pub(super) use light_end::KeptLightEnd;
-use light_end::LightEnd;
 
 /// The share of a double integral's tolerance that goes to the inner one.
 const INNER_SHARE: f64 = 0.6;
@@ -21,10 +21,6 @@ const INNER_SHARE: f64 = 0.6;
 /// if there were `OUTER_NODES` of them.
 const PROPORTIONAL: f64 = 0.6;
 const OUTER_NODES: f64 = 50.0;
-/// A light end may count this share of the rest of the integral as its own, when it judges its error.
-const BORROWED: f64 = 0.1;
-/// The share of a light end's tolerance that goes to the integrals of its form factors.
-const MOMENT_SHARE: f64 = 0.3;
 /// A bundle's masses are plain doubles, which is enough down to this tolerance.
 const FINEST_BUNDLE: f64 = 5e-10;
 
@@ -39,40 +35,27 @@ impl<E: Engine> Solver<'_, E> {
         mass: Position<E::Scalar>,
         goal: Goal,
     ) -> Integral<E::Scalar> {
-        let (second, plan) = (inner.line, self.job.plan);
+        let second = inner.line;
         let Some(second_floor) = self.lines[second].floor else { return Integral::zero() };
-
-        // The outer integrand also feels the inner line, through the inner integral's moving limit.
         let mut features = Features::new();
-        self.features_of(second).iter().rev().for_each(|feature| features.push(feature.mirrored(mass)));
-        features.extend_from_slice(self.features_of(line));
-        let mut ceiling = Feature::new(Kind::Fall, mass.minus(second_floor), second_floor.get().value());
-        if symmetric {
-            ceiling = Feature::new(Kind::Fall, mass.halved(), f64::INFINITY);
-        } else if let Limit::Window(_, high) | Limit::Pinned(high) = plan.lines[second].limit {
-            ceiling.size = f64::INFINITY;
-            features.extend(high.is_finite().then(|| Feature { at: mass.shifted(Scalar::constant(-high)), ..ceiling }));
-        }
-        // Kept panels know the features by their places, which must not change when two peaks pass each other.
-        if self.record().is_none() {
-            quadrature::sort(&mut features);
-        }
+        let ceiling = self.outer_features([line, second], second_floor, symmetric, mass, &mut features);
 
-        let plain = self.lines[second].leaf && plan.lines[second].limit == Limit::Free && inner.components.count() == 1;
+        let is_free = self.job.plan.lines[second].limit == Limit::Free;
+        let plain = self.lines[second].leaf && is_free && inner.components.count() == 1;
         let bundles = plain && goal.tolerance > FINEST_BUNDLE;
-        let start = if symmetric { Start::Diagonal } else { Start::Floor };
+        let start = if symmetric { Start::Diagonal } else { Start::At(second_floor) };
         let own_goal = Goal::relative((1.0 - INNER_SHARE) * goal.tolerance);
         let goal = Goal::relative(PROPORTIONAL * INNER_SHARE * goal.tolerance);
         let light_end = match symmetric && plain {
-            true if self.record().is_none() => LightEnd::find(second_floor, ceiling.at, &features, goal.tolerance),
-            _ => None,
+            true => self.choose_light_end(second_floor, ceiling.at, &features, goal.tolerance),
+            false => None,
         };
         self.job.engine.vectorize(
             #[inline(always)]
             || {
                 let columns = &mut workspace(self.job.engine);
                 let mut outer =
-                    Outer { inner, line, mass, start, bundles, goal, seen: 0.0, expected: None, last: 0.0, columns };
+                    Outer { inner, line, mass, start, bundles, goal, seen: 0.0, last: 0.0, expected: None, columns };
                 let mut sum =
                     self.over_mass(line, light_end.map(|end| end.cut), ceiling, &features, own_goal, &mut outer);
                 if let Some(end) = light_end {
@@ -82,13 +65,38 @@ impl<E: Engine> Solver<'_, E> {
             },
         )
     }
+
+    /// Lists the features of the outer integrand, and returns its ceiling.
+    #[inline(always)]
+    fn outer_features(
+        &self,
+        [outer, inner]: [usize; 2],
+        inner_floor: Position<E::Scalar>,
+        symmetric: bool,
+        mass: Position<E::Scalar>,
+        features: &mut Features<E::Scalar>,
+    ) -> Feature<E::Scalar> {
+        // It also feels the inner line, through the inner integral's moving limit.
+        self.features_of(inner).iter().rev().for_each(|feature| features.push(feature.mirrored(mass)));
+        self.features_of(outer).iter().for_each(|feature| features.push(*feature));
+        let mut ceiling = Feature::new(Kind::Fall, mass.minus(inner_floor), inner_floor.get().value());
+        if symmetric {
+            ceiling = Feature::new(Kind::Fall, mass.halved(), f64::INFINITY);
+        } else if let Limit::Window(_, high) | Limit::Pinned(high) = self.job.plan.lines[inner].limit {
+            ceiling.size = f64::INFINITY;
+            features.extend(high.is_finite().then(|| Feature { at: mass.shifted(Scalar::constant(-high)), ..ceiling }));
+        }
+        // Kept panels know the features by their places, which must not change when two peaks pass each other.
+        if self.record().is_none() {
+            quadrature::sort(features);
+        }
+        ceiling
+    }
 }
 
 /// Where the inner integrals start.
 #[derive(Clone, Copy)]
 enum Start<T> {
-    /// At the inner line's lowest mass.
-    Floor,
     /// At the outer line's mass. That is half of a symmetric square, so it counts twice.
     Diagonal,
     At(Position<T>),
@@ -131,71 +139,52 @@ impl<E: Engine> Outer<'_, '_, E> {
         Goal { floor, aim: (self.goal.aim * (1.0 + floor / self.last)).min(LOOSEST), ..self.goal }
     }
 
-    /// The integral below the cut of a light end, beside an integral of size `rest` above it.
-    #[inline(never)]
-    fn below_cut(
-        &mut self,
-        end: LightEnd<E::Scalar>,
-        features: &[Feature<E::Scalar>],
-        goal: Goal,
-        rest: f64,
-    ) -> Integral<E::Scalar> {
-        let solver = self.inner.solver;
-        solver.job.engine.vectorize(
-            #[inline(always)]
-            || {
-                for end in std::iter::successors(Some(end), LightEnd::finer) {
-                    let (condensed, own_error) = self.light_end(end, Goal::relative(MOMENT_SHARE * goal.tolerance));
-                    if own_error <= goal.tolerance * (condensed.values[0].value().abs() + BORROWED * rest) {
-                        return condensed;
-                    }
-                }
-                let cut = Feature::new(Kind::Fall, end.cut, 0.0);
-                solver.over_mass(self.line, None, cut, features, Goal { floor: BORROWED * rest, ..goal }, self)
-            },
-        )
-    }
-
-    /// Writes the terms of one vector of nodes, whose offsets and form factors are in the columns. Adds their errors to
-    /// `errors`.
+    /// Writes the terms of the nodes whose offsets, weights and form factors are in the columns. `places` lists the first
+    /// few vectors, in the order in which to take them. Returns their errors.
     #[inline(always)]
-    fn inner_integrals(&mut self, anchor: Position<E::Scalar>, vector: usize, weighted: E::Lanes, errors: &mut Errors) {
-        if self.bundles {
-            for k in 0..self.inner.solver.job.plan.lines[self.line].components.count() {
-                self.inner.fixed[fixed::OUTER_FORM + k] = self.columns[column::FORM + k][vector];
-            }
-            let offsets = self.columns[column::OFFSET][vector];
-            if let Some(Sums { integrals, error, .. }) = self.bundled(anchor, offsets, E::plain(weighted).abs()) {
-                self.columns[column::TERM][vector] = weighted * integrals;
-                self.seen += E::Simd::total(E::plain(weighted) * E::plain(integrals));
-                self.last = E::Simd::unload(E::plain(integrals))[0];
-                errors[0] += error;
-                return;
-            }
+    fn inner_integrals(&mut self, anchor: Position<E::Scalar>, places: impl ExactSizeIterator<Item = usize>) -> Errors {
+        if let Some(record) = self.inner.solver.record().filter(|_| self.bundles) {
+            return self.kept_bundles(record, anchor, places.len());
         }
-        self.singly(anchor, vector, weighted, errors);
+        let mut errors = Errors::default();
+        for vector in places {
+            let sums = if self.bundles { self.bundled(anchor, vector) } else { None };
+            let Some(Sums { integrals, error, .. }) = sums else {
+                self.singly(anchor, vector, &mut errors);
+                continue;
+            };
+            let weighted = self.columns[column::WEIGHT][vector];
+            self.columns[column::TERM][vector] = weighted * integrals;
+            self.seen += E::Simd::total(E::plain(weighted) * E::plain(integrals));
+            self.last = E::Simd::unload(E::plain(integrals))[0];
+            errors[0] += error;
+        }
+        errors
     }
 
     /// The inner integrals of one vector of nodes, one at a time. Adds their weighted errors to `errors`.
     #[inline(always)]
-    fn singly(&mut self, anchor: Position<E::Scalar>, vector: usize, weighted: E::Lanes, errors: &mut Errors) {
-        let (solver, count) = (self.inner.solver, self.inner.components.count());
-        let (engine, forms) = (solver.job.engine, solver.job.plan.lines[self.line].components.count());
+    fn singly(&mut self, anchor: Position<E::Scalar>, vector: usize, errors: &mut Errors) {
+        let solver = self.inner.solver;
+        let engine = solver.job.engine;
+        let count = self.inner.components.count();
+        let forms = solver.job.plan.lines[self.line].components.count();
+        let weighted = self.columns[column::WEIGHT][vector];
         let weights = E::Simd::unload(E::plain(weighted).abs());
         let mut terms = [[E::Scalar::constant(0.0); LANES]; MAX_COMPONENTS];
         for (lane, offset) in E::scatter(self.columns[column::OFFSET][vector]).into_iter().enumerate().rev() {
-            let (own, goal) = (anchor.shifted(offset), self.goal(weights[lane]));
+            let own = anchor.shifted(offset);
+            let goal = self.goal(weights[lane]);
             self.inner.fixed[fixed::OUTER_MASS] = engine.splat(own.get());
             for k in 0..forms {
                 self.inner.fixed[fixed::OUTER_FORM + k] =
                     engine.splat(E::scatter(self.columns[column::FORM + k][vector])[lane]);
             }
             let from = match self.start {
-                Start::Floor => None,
-                Start::Diagonal => Some(own),
-                Start::At(cut) => Some(cut),
+                Start::Diagonal => own,
+                Start::At(lowest) => lowest,
             };
-            let integral = self.inner.beside(self.mass, own, from, goal);
+            let integral = self.inner.beside(self.mass, own, Some(from), goal);
             self.last = integral.values[0].value();
             self.seen += weights[lane] * self.last;
             for k in 0..count {
@@ -220,10 +209,10 @@ impl<E: Engine> Integrand<E> for Outer<'_, '_, E> {
         let solver = self.inner.solver;
         let copies = if matches!(self.start, Start::Diagonal) { 2.0 } else { 1.0 };
         solver.populate(self.line, panel, self.columns);
-        let mut errors = Errors::default();
-        for vector in (0..panel.vectors).rev() {
-            self.inner_integrals(panel.anchor, vector, self.columns[column::WEIGHT][vector].scale(copies), &mut errors);
+        for weight in &mut self.columns[column::WEIGHT][..panel.vectors] {
+            *weight = weight.scale(copies);
         }
+        let errors = self.inner_integrals(panel.anchor, (0..panel.vectors).rev());
         let inherited = solver.inherited(self.line, self.inner.components, self.columns, panel.vectors);
         (&self.columns[column::TERM..], std::array::from_fn(|k| errors[k] + inherited[k]))
     }

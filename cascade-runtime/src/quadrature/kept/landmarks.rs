@@ -101,7 +101,7 @@ impl Landmarks {
     }
 
     /// The largest relative change of a distance or a size; none if `range` is no longer alike.
-    #[inline(always)]
+    #[inline(never)]
     pub fn drift<T: Scalar>(&self, range: &Range<T>) -> Option<f64> {
         if self.singularities.len() != range.singular_marks().len() {
             return None;

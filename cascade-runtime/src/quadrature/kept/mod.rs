@@ -12,11 +12,14 @@ pub(crate) use landmarks::Landmarks;
 use super::adaptive::{Piece, Pieces, Total, outlines, refine};
 use super::panel::{FEWEST_VECTORS, Panel};
 use super::{Errors, Feature, Goal, Integral, Integrand, LOOSEST, Range, sort};
-use crate::number::{Engine, LANES};
+use crate::number::{Engine, LANES, Scalar};
 use outline::KeptOutline;
 
 /// A rule with a vector less is only tried if it may err this many times as much. It nearly always does.
 pub(crate) const LEAST_LOSS: f64 = 3.0;
+/// Taking the leanest rule that passes favours those whose estimate is too low. But its shift from the first rule shows its
+/// true error, which is taken this many times, since that changes as the parameters move.
+pub(crate) const SHIFT_MARGIN: f64 = 5.0;
 
 pub(crate) struct KeptIntegral {
     landmarks: Landmarks,
@@ -71,9 +74,7 @@ impl KeptIntegral {
                 for outline in self.outlines.iter().rev() {
                     let whole = Panel::new(outline.within(range));
                     for part in &outline.parts {
-                        let mut piece = Piece::new(part.within(&whole));
-                        piece.evaluate(engine, integrand);
-                        total.add(&piece);
+                        total.add_panel(engine, &part.within(&whole), integrand);
                     }
                 }
                 Some(total.integral())
@@ -104,11 +105,13 @@ fn trim<E: Engine>(
     for piece in pieces.iter_mut().filter(|piece| piece.panel.divides()) {
         let others: Errors = std::array::from_fn(|k| errors[k] - piece.sum.errors[k]);
         let fits = |own: Errors| (0..components.count()).all(|k| others[k] + own[k] <= allowed(k));
+        let finest = piece.sum.values;
         while piece.panel.vectors > FEWEST_VECTORS && fits(piece.sum.errors.map(|error| LEAST_LOSS * error)) {
             let mut leaner = Piece::new(piece.panel);
             leaner.panel.vectors -= 1;
             leaner.evaluate(engine, integrand);
-            if !fits(leaner.sum.errors) {
+            let shifts = std::array::from_fn(|k| SHIFT_MARGIN * (leaner.sum.values[k] - finest[k]).value().abs());
+            if !(fits(leaner.sum.errors) && fits(shifts)) {
                 break;
             }
             *piece = leaner;
