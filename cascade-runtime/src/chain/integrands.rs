@@ -137,13 +137,19 @@ impl<E: Engine> Solver<'_, E> {
         integrand: &mut dyn Integrand<E>,
     ) -> Integral<E::Scalar> {
         let engine = self.job.engine;
-        let integral = record.follow(
-            &record.integrals,
-            integrand,
-            |integrand| KeptIntegral::choose(engine, range, goal, integrand),
-            |integrand, kept| kept.integrate(engine, range, integrand),
-        );
-        integral.unwrap_or_else(Integral::zero)
+        engine.vectorize(
+            #[inline(always)]
+            || {
+                let integral = record.follow(
+                    &record.integrals,
+                    integrand,
+                    |integrand| KeptIntegral::choose(engine, range, goal, integrand),
+                    #[inline(always)]
+                    |integrand, kept| kept.integrate(engine, range, integrand),
+                );
+                integral.unwrap_or(Integral::zero())
+            },
+        )
     }
 
     #[inline(always)]

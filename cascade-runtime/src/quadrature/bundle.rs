@@ -14,6 +14,7 @@ use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Simd};
 const LONGEST: f64 = LONG + 1.0;
 
 /// Panels in t = √(upper end − m).
+#[derive(Clone, Copy)]
 pub(crate) struct Bundle<E: Engine> {
     engine: E,
     /// The peak is at t = `centre` ± i `width`. The lower end of the masses is at t = `centre` + `far`.
@@ -32,7 +33,12 @@ pub(crate) struct Orders {
 
 impl Orders {
     #[inline(always)]
-    pub fn rules(self) -> [&'static Mapped; LANES] {
+    pub fn start<E: Engine>(self, bundle: Bundle<E>) -> Pass<E, impl Rules> {
+        bundle.start(self.rules(), self.rows)
+    }
+
+    #[inline(always)]
+    fn rules(self) -> [&'static Mapped; LANES] {
         let [a, b, c, d] = self.stretches;
         [Mapped::with(self.rows, a), Mapped::with(self.rows, b), Mapped::with(self.rows, c), Mapped::with(self.rows, d)]
     }
@@ -47,7 +53,7 @@ impl Orders {
 type Factors = [[f64; LANES]; 4];
 
 /// A rule for each integral of a bundle.
-pub(crate) trait Rules {
+pub(crate) trait Rules: Copy {
     fn factors(&self, row: usize, place: usize) -> Factors;
 }
 
@@ -73,22 +79,23 @@ impl KeptRules {
         KeptRules((0..orders.rows).map(|row| std::array::from_fn(|place| rules.factors(row, place))).collect())
     }
 
-    pub fn rows(&self) -> usize {
-        self.0.len()
+    #[inline(always)]
+    pub fn start<E: Engine>(&self, bundle: Bundle<E>) -> Pass<E, impl Rules> {
+        bundle.start(self.0.as_slice(), self.0.len())
     }
 }
 
-impl Rules for KeptRules {
+impl Rules for &[[Factors; LANES]] {
     #[inline(always)]
     fn factors(&self, row: usize, place: usize) -> Factors {
-        self.0[row][place]
+        self[row][place]
     }
 }
 
 /// The rules of a bundle, and its sums so far.
-pub(crate) struct Pass<'a, E: Engine, R> {
-    bundle: &'a Bundle<E>,
-    rules: &'a R,
+pub(crate) struct Pass<E: Engine, R> {
+    bundle: Bundle<E>,
+    rules: R,
     pub rows: usize,
     gauss: &'static Gauss,
     total: E::Lanes,
@@ -138,7 +145,7 @@ impl<E: Engine> Bundle<E> {
     }
 
     #[inline(always)]
-    pub fn start<'a, R>(&'a self, rules: &'a R, rows: usize) -> Pass<'a, E, R> {
+    fn start<R>(self, rules: R, rows: usize) -> Pass<E, R> {
         let zero = self.engine.simd().splat(0.0);
         Pass {
             bundle: self,
@@ -152,10 +159,10 @@ impl<E: Engine> Bundle<E> {
     }
 }
 
-impl<E: Engine, R: Rules> Pass<'_, E, R> {
+impl<E: Engine, R: Rules> Pass<E, R> {
     #[inline(always)]
     pub fn node(&self, row: usize, place: usize) -> Node<E::Lanes> {
-        let Bundle { engine, centre, squared_width, far, .. } = *self.bundle;
+        let Bundle { engine, centre, squared_width, far } = self.bundle;
         let [lower, upper, lower_weight, upper_weight] = self.rules.factors(row, place);
         let simd = engine.simd();
         let offset = E::times_add(centre, -simd.load(lower), E::times(far, simd.load(upper)));
@@ -185,7 +192,7 @@ impl<E: Engine, R: Rules> Pass<'_, E, R> {
     /// The integrals and their errors. `edge_mass` is the mass behind the upper end.
     #[inline(always)]
     pub fn finish(&self, edge_mass: Plain<E>) -> (E::Lanes, Plain<E>) {
-        let Bundle { centre, squared_width, far, .. } = *self.bundle;
+        let Bundle { centre, squared_width, far, .. } = self.bundle;
         let end = E::plain(far + centre);
         let centre = E::plain(centre);
         let [a, b, c, d] = self.coefficients;

@@ -123,8 +123,7 @@ impl<E: Engine> Outer<'_, '_, E> {
         }
         let mut orders = bundle.orders(E::Simd::unload(aims))?;
         loop {
-            let rules = orders.rules();
-            let pass = bundle.start(&rules, orders.rows);
+            let pass = orders.start(*bundle);
             let neglected = self.neglected_thresholds(ranges, &pass);
             if any_exceeds::<E>(neglected, aims.scale(HOPELESS)) {
                 return None;
@@ -141,7 +140,7 @@ impl<E: Engine> Outer<'_, '_, E> {
 
     /// A bound on the relative error from the inner line's thresholds, which get no panel here.
     #[inline(always)]
-    pub(super) fn neglected_thresholds(&self, ranges: &Ranges<E>, pass: &Pass<'_, E, impl Rules>) -> Plain<E> {
+    pub(super) fn neglected_thresholds(&self, ranges: &Ranges<E>, pass: &Pass<E, impl Rules>) -> Plain<E> {
         let solver = self.inner.solver;
         let pole = solver.pole(self.inner.line);
         let mut neglected = solver.job.engine.simd().splat(0.0);
@@ -155,14 +154,8 @@ impl<E: Engine> Outer<'_, '_, E> {
         neglected
     }
 
-    /// Evaluates the nodes of `pass`.
     #[inline(always)]
-    pub(super) fn sum_bundle(
-        &mut self,
-        ranges: &Ranges<E>,
-        mut pass: Pass<'_, E, impl Rules>,
-        neglected: Plain<E>,
-    ) -> Sums<E> {
+    fn evaluate_pass(&mut self, ranges: &Ranges<E>, pass: &mut Pass<E, impl Rules>) {
         const ROWS_IN_A_COLUMN: usize = VECTORS / LANES;
         let solver = self.inner.solver;
         let engine = solver.job.engine;
@@ -193,6 +186,17 @@ impl<E: Engine> Outer<'_, '_, E> {
                 pass.add(row, terms);
             }
         }
+    }
+
+    /// The sums of `pass`, which errs by the share `neglected` beyond its own estimate.
+    #[inline(always)]
+    pub(super) fn sum_bundle(
+        &mut self,
+        ranges: &Ranges<E>,
+        mut pass: Pass<E, impl Rules>,
+        neglected: Plain<E>,
+    ) -> Sums<E> {
+        self.evaluate_pass(ranges, &mut pass);
         let (integrals, errors) = pass.finish(E::plain(ranges.outer_mass));
         let terms = ranges.weights * E::plain(integrals).abs();
         let size = E::Simd::total(terms);

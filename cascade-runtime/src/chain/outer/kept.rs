@@ -7,7 +7,7 @@ use super::bundled::{Ranges, Sums};
 use crate::chain::record::Record;
 use crate::kernel::{VECTORS, column};
 use crate::number::{Arithmetic, Engine, Position, Simd};
-use crate::quadrature::{Bundle, Errors, KeptRules, LEAST_LOSS, LOOSEST, SHIFT_MARGIN};
+use crate::quadrature::{Errors, KeptRules, LEAST_LOSS, LOOSEST, Pass, Rules, SHIFT_MARGIN};
 
 /// The bundles of one outer panel. The outer integral watches their peak and their thresholds, as features of its own.
 pub(in crate::chain) struct KeptBundles {
@@ -21,20 +21,21 @@ impl<E: Engine> Outer<'_, '_, E> {
     /// As [`inner_integrals`](Self::inner_integrals), from the record's next bundles and whatever their error.
     #[inline(never)]
     pub(super) fn kept_bundles(&mut self, record: &Record, anchor: Position<E::Scalar>, vectors: usize) -> Errors {
-        let engine = self.inner.solver.job.engine;
-        let choose = |outer: &mut Self| outer.choose_bundles(anchor, vectors);
-        let apply = |outer: &mut Self, kept: &KeptBundles| {
-            engine.vectorize(
-                #[inline(always)]
-                || {
-                    (kept.rules.len() == vectors).then(
-                        #[inline(always)]
-                        || outer.sum_bundles(anchor, kept),
-                    )
-                },
-            )
-        };
-        record.follow(&record.bundles, self, choose, apply).unwrap_or_default()
+        self.inner.solver.job.engine.vectorize(
+            #[inline(always)]
+            || {
+                let errors = record.follow(
+                    &record.bundles,
+                    self,
+                    |outer| outer.choose_bundles(anchor, vectors),
+                    #[inline(always)]
+                    |outer, kept| {
+                        if kept.rules.len() == vectors { Some(outer.sum_bundles(anchor, kept)) } else { None }
+                    },
+                );
+                errors.unwrap_or_default()
+            },
+        )
     }
 
     #[inline(always)]
@@ -47,16 +48,21 @@ impl<E: Engine> Outer<'_, '_, E> {
         }
         let mut errors = Errors::default();
         for (vector, (bundle, rules)) in bundles.iter().zip(&kept.rules).enumerate() {
-            match rules {
-                Some(rules) => {
-                    let sums = self.sum_kept(&self.ranges(anchor, vector), bundle, rules);
-                    self.columns[column::TERM][vector] = self.columns[column::WEIGHT][vector] * sums.integrals;
-                    errors[0] += sums.error;
-                }
-                None => self.singly_out_of_line(anchor, vector, &mut errors),
-            }
+            let Some(rules) = rules else {
+                self.singly_out_of_line(anchor, vector, &mut errors);
+                continue;
+            };
+            let sums = self.sum_pass(&self.ranges(anchor, vector), rules.start(*bundle));
+            self.columns[column::TERM][vector] = self.columns[column::WEIGHT][vector] * sums.integrals;
+            errors[0] += sums.error;
         }
         errors
+    }
+
+    #[inline(always)]
+    fn sum_pass(&mut self, ranges: &Ranges<E>, pass: Pass<E, impl Rules>) -> Sums<E> {
+        let neglected = self.neglected_thresholds(ranges, &pass);
+        self.sum_bundle(ranges, pass, neglected)
     }
 
     #[inline(never)]
@@ -65,13 +71,6 @@ impl<E: Engine> Outer<'_, '_, E> {
             #[inline(always)]
             || self.singly(anchor, vector, errors),
         );
-    }
-
-    #[inline(always)]
-    fn sum_kept(&mut self, ranges: &Ranges<E>, bundle: &Bundle<E>, rules: &KeptRules) -> Sums<E> {
-        let pass = bundle.start(rules, rules.rows());
-        let neglected = self.neglected_thresholds(ranges, &pass);
-        self.sum_bundle(ranges, pass, neglected)
     }
 
     fn choose_bundles(&mut self, anchor: Position<E::Scalar>, vectors: usize) -> KeptBundles {
@@ -94,7 +93,7 @@ impl<E: Engine> Outer<'_, '_, E> {
         let allowed = finest.allowed.min(LOOSEST * finest.size);
         let mut error = finest.error;
         while let Some(leaner) = orders.leaner().filter(|_| LEAST_LOSS * error <= allowed) {
-            let sums = self.sum_kept(ranges, &bundle, &KeptRules::of(leaner));
+            let sums = self.sum_pass(ranges, leaner.start(bundle));
             let shift = E::Simd::total(ranges.weights * E::plain(sums.integrals - finest.integrals).abs());
             error = sums.error.max(SHIFT_MARGIN * shift);
             if error <= allowed {

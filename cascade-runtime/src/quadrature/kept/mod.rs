@@ -60,26 +60,22 @@ impl KeptIntegral {
     }
 
     /// The integral over `range`, whatever its error; none if the panels do not suit that range.
+    #[inline(always)]
     pub fn integrate<E: Engine>(
         &self,
         engine: E,
         range: &Range<E::Scalar>,
         integrand: &mut dyn Integrand<E>,
     ) -> Option<Integral<E::Scalar>> {
-        engine.vectorize(
-            #[inline(always)]
-            || {
-                let neglected = self.neglected * growth_of_neglected(self.landmarks.drift(range)?);
-                let mut total = Total::of(&[], neglected, integrand.components());
-                for outline in self.outlines.iter().rev() {
-                    let whole = Panel::new(outline.within(range));
-                    for part in &outline.parts {
-                        total.add_panel(engine, &part.within(&whole), integrand);
-                    }
-                }
-                Some(total.integral())
-            },
-        )
+        let neglected = self.neglected * growth_of_neglected(self.landmarks.drift(range)?);
+        let mut total = Total::of(&[], neglected, integrand.components());
+        for outline in &self.outlines {
+            let whole = Panel::new(outline.within(range));
+            for part in &outline.parts {
+                total.add_panel(engine, &part.within(&whole), integrand);
+            }
+        }
+        Some(total.integral())
     }
 }
 
