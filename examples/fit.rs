@@ -1,112 +1,164 @@
-//! Recovers the Higgs mass and the strength of its coupling to the Z from pseudo-data, with exact gradients.
+//! Recovers the Higgs mass and two of its couplings from pseudo-data on widths and branching ratios, with exact gradients.
 
+use std::cell::RefCell;
 use std::time::Instant;
 
 use cascade::prelude::*;
-use ganesh::Vector;
+use cascade::{Error, Warm};
 use ganesh::algorithms::gradient::LBFGSB;
 use ganesh::traits::{Algorithm, CostFunction, Gradient};
+use ganesh::{NalgebraProvider, Vector};
 
 model! {
-    /// The H Z Z vertex times κ, and massless leptons.
+    /// The Higgs couplings to the Z and the b, each times a κ, and massless leptons.
     mod kappa {
         param m_h = 125.2;
         param kappa_z = 1;
+        param kappa_b = 1;
         let m_z = 91.188;
+        let m_b = 3;
         let v = 246.22;
         let sin2_w = 0.2232;
 
         scalar H { mass: m_h }
         vector Z { mass: m_z, width: 2.4955 }
         fermion l- l+ { charge: -1 }
+        fermion b b~ { mass: m_b, charge: -1/3, colour: 3 }
 
         vertex Z Z H = 2 * i * kappa_z * m_z^2 / v * metric(1, 2);
+        vertex b~ b H = -i * kappa_b * m_b / v;
         vertex l+ l- Z = 2 * i * m_z / v * gamma(3) * ((sin2_w - 1/2) * PL + sin2_w * PR);
     }
 }
 
 cascade! { struct FourLeptons: in kappa: H -> Z* Z*, Z* -> l+ l- }
+cascade! { struct Bottoms: in kappa: H -> b b~ }
 
-const NAMES: [&str; 2] = ["m_h", "kappa_z"];
-/// Events for each GeV of width.
-const EXPOSURE: f64 = 1e12;
+const NAMES: [&str; 3] = ["m_h", "kappa_z", "kappa_b"];
+type Point = [f64; NAMES.len()];
 
-/// Event counts, each for the decays in which both Z masses are above a cut.
-struct Counts(Vec<(Options, f64)>);
+/// The width of all other decays, in GeV.
+const OTHER_WIDTH: f64 = 1.7e-3;
+/// The relative uncertainty of each measurement.
+const UNCERTAINTY: f64 = 0.005;
 
-impl Counts {
-    /// The expected count of each bin, and its derivatives. A bin lies between its cut and the next.
-    fn expected(&self, x: [f64; 2]) -> Result<Vec<[f64; 3]>, cascade::Error> {
-        let p = kappa::Params { m_h: x[0], kappa_z: x[1] };
-        let mut bins = Vec::new();
-        for (cut, _) in &self.0 {
-            let gradient = FourLeptons.gradient_with(&p, &NAMES, cut)?;
-            bins.push(
-                [gradient.width.value, gradient.derivatives()[0], gradient.derivatives()[1]]
-                    .map(|part| EXPOSURE * part),
-            );
-        }
-        for bin in 1..bins.len() {
-            bins[bin - 1] = [0, 1, 2].map(|k| bins[bin - 1][k] - bins[bin][k]);
-        }
-        Ok(bins)
+/// A number and its derivatives.
+#[derive(Clone, Copy)]
+struct Prediction {
+    value: f64,
+    slopes: Point,
+}
+
+impl Prediction {
+    fn width(decay: &mut Warm<impl Decay<Params = kappa::Params>>, x: Point) -> Result<Self, Error> {
+        let gradient = decay.gradient(&kappa::Params { m_h: x[0], kappa_z: x[1], kappa_b: x[2] }, &NAMES)?;
+        Ok(Prediction { value: gradient.width.value, slopes: std::array::from_fn(|k| gradient.derivatives()[k]) })
     }
 
-    /// Σ over bins of `term`(expected and its derivatives, observed).
-    fn sum(&self, x: [f64; 2], term: impl Fn([f64; 3], f64) -> f64) -> Result<f64, cascade::Error> {
-        Ok(self.expected(x)?.into_iter().zip(&self.0).map(|(expected, (_, observed))| term(expected, *observed)).sum())
+    /// The branching ratios of these widths.
+    fn ratios(widths: [Prediction; 2]) -> [Prediction; 2] {
+        let total = OTHER_WIDTH + widths.iter().map(|width| width.value).sum::<f64>();
+        let total_slope = |k: usize| widths.iter().map(|width| width.slopes[k]).sum::<f64>();
+        widths.map(|width| {
+            let value = width.value / total;
+            Prediction { value, slopes: std::array::from_fn(|k| (width.slopes[k] - value * total_slope(k)) / total) }
+        })
+    }
+}
+
+/// Each decay keeps its nodes from one point of the fit to the next.
+struct Theory {
+    /// The decays in which both Z masses are within a window, for several windows.
+    windows: Vec<Warm<FourLeptons>>,
+    leptons: Warm<FourLeptons>,
+    bottoms: Warm<Bottoms>,
+}
+
+impl Theory {
+    fn new() -> Self {
+        let options = Options::default().tolerance(1e-6);
+        let within = |masses| FourLeptons.warm(&options.clone().window("Z*", masses));
+        Theory {
+            windows: [5.0..60.0, 5.0..85.0, 12.0..120.0, 25.0..120.0, 33.0..120.0, 40.0..120.0].map(within).into(),
+            leptons: FourLeptons.warm(&options),
+            bottoms: Bottoms.warm(&options),
+        }
+    }
+
+    /// The widths within the windows, then the two branching ratios.
+    fn predict(&mut self, x: Point) -> Result<Vec<Prediction>, Error> {
+        let ratios =
+            Prediction::ratios([Prediction::width(&mut self.leptons, x)?, Prediction::width(&mut self.bottoms, x)?]);
+        self.windows.iter_mut().map(|window| Prediction::width(window, x)).chain(ratios.map(Ok)).collect()
+    }
+}
+
+struct Fit {
+    /// The minimiser shares its cost function, and a warm call changes its process.
+    theory: RefCell<Theory>,
+    measured: Vec<f64>,
+}
+
+impl Fit {
+    /// How many uncertainties each prediction lies above its measurement.
+    fn pulls(&self, x: Point) -> Result<Vec<Prediction>, Error> {
+        let pull = |(predicted, measured): (Prediction, &f64)| Prediction {
+            value: (predicted.value - measured) / (UNCERTAINTY * measured),
+            slopes: predicted.slopes.map(|slope| slope / (UNCERTAINTY * measured)),
+        };
+        Ok(self.theory.borrow_mut().predict(x)?.into_iter().zip(&self.measured).map(pull).collect())
+    }
+
+    /// From the inverse of the Fisher information, which needs first derivatives only.
+    fn uncertainties(&self, x: Point) -> Result<Point, Error> {
+        let pulls = self.pulls(x)?;
+        let entry = |j: usize, k: usize| pulls.iter().map(|pull| pull.slopes[j % 3] * pull.slopes[k % 3]).sum::<f64>();
+        let cofactor =
+            |j: usize, k: usize| entry(j + 1, k + 1) * entry(j + 2, k + 2) - entry(j + 1, k + 2) * entry(j + 2, k + 1);
+        let determinant: f64 = (0..3).map(|k| entry(0, k) * cofactor(0, k)).sum();
+        Ok(std::array::from_fn(|k| (cofactor(k, k) / determinant).sqrt()))
     }
 }
 
 /// The minimiser works in units near the uncertainties, from a deliberately wrong start.
-fn physical(x: &Vector) -> [f64; 2] {
-    [123.0 + UNITS[0] * x.get(0), 1.2 + UNITS[1] * x.get(1)]
+const START: Point = [123.0, 1.2, 1.1];
+const UNITS: Point = [0.03, 0.003, 0.003];
+
+fn physical(x: &Vector) -> Point {
+    std::array::from_fn(|k| START[k] + UNITS[k] * x.get(k))
 }
-const UNITS: [f64; 2] = [0.01, 0.001];
 
 /// Half of χ².
-impl CostFunction<f64, ganesh::NalgebraProvider, (), cascade::Error> for Counts {
-    fn evaluate(&self, x: &Vector, (): &()) -> Result<f64, cascade::Error> {
-        self.sum(physical(x), |expected, observed| 0.5 * (expected[0] - observed).powi(2) / observed)
+impl CostFunction<f64, NalgebraProvider, (), Error> for Fit {
+    fn evaluate(&self, x: &Vector, (): &()) -> Result<f64, Error> {
+        Ok(self.pulls(physical(x))?.iter().map(|pull| 0.5 * pull.value.powi(2)).sum())
     }
 }
 
-impl Gradient<f64, ganesh::NalgebraProvider, (), cascade::Error> for Counts {
-    fn gradient(&self, x: &Vector, (): &()) -> Result<Vector, cascade::Error> {
-        let slope = |k: usize| {
-            self.sum(physical(x), |expected, observed| UNITS[k] * expected[k + 1] * (expected[0] - observed) / observed)
-        };
-        Ok([slope(0)?, slope(1)?].into())
+impl Gradient<f64, NalgebraProvider, (), Error> for Fit {
+    fn gradient(&self, x: &Vector, (): &()) -> Result<Vector, Error> {
+        let pulls = self.pulls(physical(x))?;
+        let slopes: Point =
+            std::array::from_fn(|k| pulls.iter().map(|pull| UNITS[k] * pull.value * pull.slopes[k]).sum());
+        Ok(slopes.into())
     }
 }
 
-fn main() -> Result<(), cascade::Error> {
-    let truth = [125.2, 1.05];
-    let cuts = (1..=8).map(|step| (Options::default().window("Z*", 5.0 * f64::from(step)..f64::INFINITY), 0.0));
-    let (mut counts, mut random) = (Counts(cuts.collect()), fastrand::Rng::with_seed(1));
-    for (bin, [expected, ..]) in counts.expected(truth)?.into_iter().enumerate() {
-        let normal = (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos();
-        counts.0[bin].1 = (expected + normal * expected.sqrt()).round();
-    }
+fn main() -> Result<(), Error> {
+    let truth = [125.2, 1.05, 0.95];
+    let mut theory = Theory::new();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut normal = || (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos();
+    let measured = theory.predict(truth)?.iter().map(|exact| exact.value * (1.0 + UNCERTAINTY * normal())).collect();
+    let fit = Fit { theory: RefCell::new(theory), measured };
 
     let start = Instant::now();
     let mut minimiser: LBFGSB = LBFGSB::default();
-    let summary = minimiser.process_default(&counts, &(), [0.0, 0.0])?;
+    let summary = minimiser.process_default(&fit, &(), [0.0; 3])?;
     let best = physical(&summary.x);
-    // The covariance is the inverse of the Fisher information, which needs first derivatives only.
-    let information =
-        |j: usize, k: usize| counts.sum(best, |expected, observed| expected[j + 1] * expected[k + 1] / observed);
-    let diagonal = [information(0, 0)?, information(1, 1)?];
-    let determinant = diagonal[0] * diagonal[1] - information(0, 1)?.powi(2);
-    for k in 0..2 {
-        println!(
-            "{:<8} = {:.4} ± {:.4}   (true value {})",
-            NAMES[k],
-            best[k],
-            (diagonal[1 - k] / determinant).sqrt(),
-            truth[k]
-        );
+    for (k, uncertainty) in fit.uncertainties(best)?.into_iter().enumerate() {
+        println!("{:<8} = {:.4} ± {uncertainty:.4}   (true value {})", NAMES[k], best[k], truth[k]);
     }
-    println!("χ² = {:.1} for {} bins, in {:.1?}", 2.0 * summary.fx, counts.0.len(), start.elapsed());
+    println!("χ² = {:.1} for {} measurements, in {:.1?}", 2.0 * summary.fx, fit.measured.len(), start.elapsed());
     Ok(())
 }

@@ -22,6 +22,10 @@ struct Readme;
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/fitting.md")]
+struct Fitting;
+
 #[cfg(feature = "engine")]
 pub mod engine;
 #[cfg(feature = "tables")]

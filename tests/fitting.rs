@@ -1,4 +1,4 @@
-//! Gradients, batches, spectra, windows and channels.
+//! Gradients, warm calls, batches, spectra, windows and channels.
 
 mod support;
 
@@ -6,6 +6,7 @@ use cascade::prelude::*;
 use support::{assert_close, assert_gradient, sm_with, width};
 
 cascade! { struct FourLeptons: H -> Z* Z*, Z* -> l l }
+cascade! { struct SixBodies: H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ }
 
 #[test]
 fn gradients_agree_with_differences() {
@@ -27,7 +28,7 @@ fn gradients_agree_with_differences() {
 /// Equal lines share an interpolant and half of their triangle. Channels are computed without that.
 #[test]
 fn lines_that_are_equal_at_one_point_keep_their_own_derivatives() {
-    let deep = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ };
+    let deep = SixBodies;
     for (m_h, m_e, m_mu) in [(125.0, 0.0, 0.0), (330.0, 20.0, 20.0), (330.0, 20.0, 20.1), (500.0, 5.0, 5.0)] {
         let p = sm_with(&[("m_h", m_h), ("m_e", m_e), ("m_mu", m_mu)]);
         assert_close(width(deep, &p), deep.channels(&p, &Options::default()).unwrap()[0].width.value, 2e-8);
@@ -36,6 +37,82 @@ fn lines_that_are_equal_at_one_point_keep_their_own_derivatives() {
     for names in [["m_h", "m_t"], ["m_e", "m_mu"]] {
         assert_gradient(deep, &p, &names, &Options::default().tolerance(1e-11));
     }
+}
+
+/// Takes one warm process through `points`. Each result must be the cold one, within their errors.
+#[track_caller]
+fn assert_warm_is_cold<D: Decay>(decay: &D, options: &Options, points: &[D::Params]) {
+    let mut warm = decay.warm(options);
+    for (place, params) in points.iter().enumerate() {
+        match (warm.width(params), decay.width_with(params, options)) {
+            (Ok(warm), Ok(cold)) => {
+                assert!((warm.value - cold.value).abs() <= warm.error + cold.error, "{warm}, not {cold}, at {place}")
+            }
+            (warm, cold) => assert_eq!(warm, cold, "at {place}"),
+        }
+    }
+}
+
+#[test]
+fn warm_calls_outlast_errors_zeros_and_closed_channels() {
+    let upsets: [&[(&str, f64)]; 10] = [
+        &[("width_z", 0.0), ("width_w", 0.0)],
+        &[("m_h", f64::NAN)],
+        &[("g_f", 0.0)],
+        &[("m_h", 0.001)],
+        &[("m_h", 0.3)],
+        &[("m_e", 0.0)],
+        &[("m_e", 0.0), ("m_mu", 0.0)],
+        &[("m_mu", 70.0)],
+        &[("width_z", 1e-14), ("width_t", 1e-14)],
+        &[("m_h", 500.0)],
+    ];
+    let points: Vec<_> = upsets.iter().flat_map(|upset| [sm_with(upset), sm_with(upset), sm_with(&[])]).collect();
+    assert!(FourLeptons.width(&points[0]).is_err() && width(FourLeptons, &points[9]) == 0.0);
+    let options = Options::default().tolerance(1e-7);
+    assert_warm_is_cold(&FourLeptons, &options, &points);
+    assert_warm_is_cold(&SixBodies, &options, &points);
+    assert_warm_is_cold(&FourLeptons, &options.clone().window_on_any("Z*", 40.0..120.0), &points);
+    for wrong in [options.clone().window("W*", 0.0..1.0), options.clone().tolerance(-1.0), options.tolerance(1e-16)] {
+        assert_warm_is_cold(&FourLeptons, &wrong, &points[2..3]);
+    }
+}
+
+#[test]
+fn processes_from_text_are_warm_in_any_thread() {
+    let model = cascade_engine::Model::standard();
+    let point = |changes: [(&str, f64); 2]| {
+        let mut params = model.params();
+        changes.iter().for_each(|(name, value)| params.set(name, *value).unwrap());
+        params
+    };
+    let points = [(300.0, 0.0), (300.2, 0.0), (299.9, 0.2), (240.0, 0.0), (400.0, 0.2)]
+        .map(|(m_h, mixing)| point([("m_h", m_h), ("ckm_s23", mixing)]));
+    let options = Options::default().tolerance(1e-6);
+    for text in ["H -> t b~ W-", "H -> t~ t*, t* -> q W+", "H -> t t~, t -> b W+*, W+* -> l+ nu", "H -> b b~"] {
+        assert_warm_is_cold(&model.process(text).unwrap(), &options, &points);
+    }
+    let four_bodies = model.process("H -> e+ e- ve ve~ where m_e = 0").unwrap();
+    let mut warm = four_bodies.warm(&options.clone().tolerance(1e-2));
+    let elsewhere = std::thread::spawn(move || warm.width(&model.params()).map(|width| (width, model))).join();
+    let (width, model) = elsewhere.unwrap().unwrap();
+    assert_eq!(Ok(width), four_bodies.width_with(&model.params(), &options.tolerance(1e-2)));
+}
+
+#[test]
+fn a_warm_gradient_tells_equal_lines_apart() {
+    let p = sm_with(&[("m_h", 330.0), ("m_e", 20.0), ("m_mu", 20.0)]);
+    let names = ["m_h", "m_t", "m_w", "width_t", "m_e", "m_mu"];
+    let cold = SixBodies.gradient(&p, &names).unwrap();
+    let mut warm = SixBodies.warm(&Options::default());
+    assert_close(warm.width(&p).unwrap().value, cold.width.value, 2e-8);
+    let gradient = warm.gradient(&p, &names).unwrap();
+    for (ours, expected) in gradient.derivatives().iter().zip(cold.derivatives()) {
+        assert_close(*ours, *expected, 1e-6);
+    }
+    // From then on, widths and gradients share their nodes.
+    assert_close(warm.width(&p).unwrap().value, gradient.width.value, 1e-13);
+    assert!(warm.gradient(&p, &["m_top"]).is_err());
 }
 
 #[test]

@@ -2,13 +2,30 @@
 
 use cascade::prelude::*;
 
+cascade! { struct FourLeptons: H -> Z* Z*, Z* -> l l }
+
 #[test]
 fn short_chains_allocate_nothing() {
     let p = sm::Params::default();
     let heap = allocation_counter::measure(|| {
         cascade! { t -> b W+*, W+* -> q q }.width(&p).unwrap();
-        cascade! { H -> Z* Z*, Z* -> l l }.gradient(&p, &["m_h", "m_z"]).unwrap();
+        FourLeptons.gradient(&p, &["m_h", "m_z"]).unwrap();
         cascade! { t -> b W+*, W+* -> vt tau+*, tau+* -> vt~ W+ }.width(&p).unwrap();
+    });
+    assert_eq!(heap.count_total, 0);
+}
+
+#[test]
+fn a_warm_short_chain_keeps_its_nodes_and_allocates_nothing() {
+    let mut p = sm::Params::default();
+    let mut warm = FourLeptons.warm(&Options::default());
+    warm.width(&p).unwrap();
+    let heap = allocation_counter::measure(|| {
+        for _ in 0..10 {
+            (p.m_h, p.m_z, p.m_mu) = (p.m_h * 1.001, p.m_z * 0.999, p.m_mu * 1.001);
+            warm.width(&p).unwrap();
+            warm.gradient(&p, &["m_h", "m_z"]).unwrap();
+        }
     });
     assert_eq!(heap.count_total, 0);
 }

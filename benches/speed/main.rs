@@ -5,11 +5,19 @@
 
 mod baseline;
 mod tables;
+mod warm;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use cascade::prelude::*;
+
+cascade! { struct MasslessLeptons: H -> Z* Z*, Z* -> e+ e-, Z* -> mu+ mu- where m_e = 0, m_mu = 0 }
+cascade! { struct FourLeptons: H -> Z* Z*, Z* -> l l }
+cascade! { struct SixBodies: H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ }
+
+/// Higgs masses below, at and above the thresholds.
+const MASSES: [f64; 7] = [60.0, 100.0, 125.2, 160.0, 182.376, 200.0, 1000.0];
 
 /// Nanoseconds for one call, over a short round. `call` gets a factor near 1 that changes every time.
 fn round(call: &mut impl FnMut(f64) -> f64) -> f64 {
@@ -49,10 +57,17 @@ fn time_width(decay: impl Decay<Params = sm::Params>, p: sm::Params, options: &O
     time(|factor| decay.width_with(&nudged(p, factor), options).expect("the benchmark's points are regular").value)
 }
 
-/// The geometric mean over Higgs masses below, at and above the thresholds.
+fn geometric_mean(times: &[f64]) -> f64 {
+    (times.iter().map(|time| time.ln()).sum::<f64>() / times.len() as f64).exp()
+}
+
 fn over_masses(p: sm::Params, mut timer: impl FnMut(sm::Params) -> f64) -> f64 {
-    let masses = [60.0, 100.0, 125.2, 160.0, 182.376, 200.0, 1000.0];
-    (masses.map(|m_h| timer(at(p, m_h)).ln()).iter().sum::<f64>() / masses.len() as f64).exp()
+    geometric_mean(&MASSES.map(|m_h| timer(at(p, m_h))))
+}
+
+fn six_body_point(mut p: sm::Params) -> sm::Params {
+    (p.m_e, p.m_mu) = (0.0, 0.0);
+    at(p, 330.0)
 }
 
 fn at(mut p: sm::Params, m_h: f64) -> sm::Params {
@@ -90,7 +105,7 @@ impl Report {
 }
 
 fn chains(report: &Report, p: sm::Params) {
-    let eemm = cascade! { H -> Z* Z*, Z* -> e+ e-, Z* -> mu+ mu- where m_e = 0, m_mu = 0 };
+    let eemm = MasslessLeptons;
     report.paths("H -> e e mu mu at 125.2", 1e-6, |options| time_width(eemm, p, options));
     let ours =
         report.paths("H -> e e mu mu, mean over m_h", 1e-6, |options| over_masses(p, |p| time_width(eemm, p, options)));
@@ -99,7 +114,7 @@ fn chains(report: &Report, p: sm::Params) {
     let theirs = over_masses(p, |p| time(|factor| baseline::four_leptons(&nudged(p, factor), 1e-6)));
     report.row(&format!("    nested Gauss-Kronrod: {:.0} times as long", theirs / ours), theirs);
 
-    let llll = cascade! { H -> Z* Z*, Z* -> l l };
+    let llll = FourLeptons;
     report.paths("H -> l l l l, massive, mean over m_h", 1e-6, |options| {
         over_masses(p, |p| time_width(llll, p, options))
     });
@@ -108,9 +123,8 @@ fn chains(report: &Report, p: sm::Params) {
     report.paths("t -> b e ve", 1e-6, |options| time_width(top, p, options));
     report.row("H -> b b~", time_width(cascade! { H -> b b~ }, p, &Options::default()));
 
-    let mut massless = at(p, 330.0);
-    (massless.m_e, massless.m_mu) = (0.0, 0.0);
-    let six = cascade! { H -> t* t~*, t* -> b W+*, W+* -> e+ ve, t~* -> b~ W-*, W-* -> mu- vm~ };
+    let massless = six_body_point(p);
+    let six = SixBodies;
     report.paths("six bodies, m_h = 330", 1e-6, |options| time_width(six, massless, options));
     let seven =
         cascade! { t -> b W+*, W+* -> tau+* vt, tau+* -> vt~ W+*, W+* -> mu+* vm, mu+* -> vm~ W+*, W+* -> e+ ve };
@@ -192,8 +206,9 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 5] = [
+    let groups: [(&str, &dyn Fn()); 6] = [
         ("chains", &|| chains(&report, p)),
+        ("warm", &|| warm::all(&report, p)),
         ("diagrams", &|| all_diagrams(&report, p)),
         ("evaluator", &|| evaluator(&report, p)),
         ("depth", &|| depth(&report, p)),
