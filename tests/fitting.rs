@@ -116,6 +116,14 @@ fn a_warm_gradient_tells_equal_lines_apart() {
 }
 
 #[test]
+fn a_fine_tolerance_leaves_room_for_rounding() {
+    let options = Options::default().tolerance(1e-12);
+    let points: Vec<_> = (0..10).map(|step| sm_with(&[("m_h", 125.0 + 0.01 * f64::from(step))])).collect();
+    assert!(FourLeptons.widths(&points, &options).iter().all(Result::is_ok));
+    assert_warm_is_cold(&FourLeptons, &options, &points);
+}
+
+#[test]
 fn a_batch_equals_single_calls() {
     let points: Vec<_> = (0..200).map(|step| sm_with(&[("m_h", 50.0 + f64::from(step))])).collect();
     let options = Options::default();

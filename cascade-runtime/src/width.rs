@@ -16,7 +16,7 @@ pub struct Width {
 }
 
 /// The relative error that rounding leaves in a width.
-const ROUNDING: f64 = 5e-14;
+pub(crate) const ROUNDING: f64 = 5e-14;
 
 impl Width {
     #[doc(hidden)]

@@ -4,6 +4,7 @@ use crate::job::Estimate;
 use crate::number::Scalar;
 use crate::plan::{Limit, Plan};
 use crate::quadrature::LOOSEST;
+use crate::width::ROUNDING;
 
 /// The estimates hold for most integrands. Widened by this much, within the tolerance, they hold for nearly all.
 const MARGIN: f64 = 10.0;
@@ -58,8 +59,14 @@ pub(super) fn allowed_error<T: Scalar>(width: &Estimate<T>, tolerance: f64) -> f
     USABLE * tolerance * width.value.value().abs()
 }
 
+/// The allowed error, or less at a tolerance so fine that rounding needs more than the rest of it.
+#[inline(always)]
+pub(super) fn largest_reported<T: Scalar>(width: &Estimate<T>, tolerance: f64) -> f64 {
+    allowed_error(width, tolerance).min((tolerance - ROUNDING / USABLE) * width.value.value().abs())
+}
+
 /// The width with the error that is reported.
 #[inline(always)]
 pub(super) fn with_margin<T: Scalar>(width: Estimate<T>, tolerance: f64) -> Estimate<T> {
-    Estimate { error: width.error.max((MARGIN * width.error).min(allowed_error(&width, tolerance))), ..width }
+    Estimate { error: width.error.max((MARGIN * width.error).min(largest_reported(&width, tolerance))), ..width }
 }

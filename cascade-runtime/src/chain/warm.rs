@@ -1,6 +1,6 @@
 //! A width from the nodes of the one before, for as long as they meet the tolerance.
 
-use super::effort::{Effort, allowed_error, with_margin};
+use super::effort::{Effort, largest_reported, with_margin};
 use super::record::Record;
 use super::{Setting, attempt, has_lattice, solve};
 use crate::Error;
@@ -9,9 +9,7 @@ use crate::number::{Engine, Scalar};
 use crate::quadrature::LOOSEST;
 
 /// New nodes must meet this share of the tolerance. The rest lets their error grow as the parameters move.
-const HEADROOM: f64 = 0.6;
-/// They first aim at this share. Rules come in steps, so together they nearly always fall well short of their aim.
-const FIRST_AIM: f64 = 0.8;
+const HEADROOM: f64 = 0.7;
 
 /// What one plan keeps between evaluations.
 #[derive(Default)]
@@ -53,7 +51,8 @@ impl Nodes {
     fn choose<E: Engine>(&mut self, job: &Job<'_, E>, tolerance: f64) -> Result<Estimate<E::Scalar>, Error> {
         self.kept = None;
         let checked = tolerance.min(LOOSEST);
-        let mut next = Some(Effort::first(job.plan, FIRST_AIM * checked));
+        // Rules come in steps, so together they nearly always stay well inside their aim.
+        let mut next = Some(Effort::first(job.plan, checked));
         while let Some(mut effort) = next {
             let record = Record::default();
             let setting = Setting { tolerance, record: Some(&record), lines_apart: self.lines_apart };
@@ -71,7 +70,7 @@ impl Nodes {
 }
 
 fn meets<T: Scalar>(width: &Estimate<T>, tolerance: f64) -> bool {
-    width.value.is_finite() && width.error <= allowed_error(width, tolerance)
+    width.value.is_finite() && width.error <= largest_reported(width, tolerance)
 }
 
 /// Whether two lines are equal at this parameter point, and their derivatives are not.

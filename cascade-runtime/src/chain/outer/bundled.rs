@@ -165,7 +165,8 @@ impl<E: Engine> Outer<'_, '_, E> {
         self.inner.fixed[fixed::ANCHOR] = top;
         self.inner.fixed[fixed::GAP] = engine.literal(0.0);
         self.inner.fixed[fixed::OUTER_MASS] = ranges.outer_mass;
-        for (form, column) in self.inner.fixed[fixed::OUTER_FORM..].iter_mut().zip(&self.columns[column::FORM..]) {
+        let forms = &self.columns[column::FORM..][..solver.job.plan.lines[self.line].components.count()];
+        for (form, column) in self.inner.fixed[fixed::OUTER_FORM..].iter_mut().zip(forms) {
             *form = column[ranges.vector];
         }
         for first in (0..pass.rows).step_by(ROWS_IN_A_COLUMN) {
