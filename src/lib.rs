@@ -22,6 +22,10 @@ struct Readme;
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/fitting.md")]
+struct Fitting;
+
 #[cfg(feature = "engine")]
 pub mod engine;
 #[cfg(feature = "tables")]
@@ -85,8 +89,8 @@ macro_rules! model {
 }
 
 pub use cascade_runtime::{
-    Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Width,
-    integrate_over_mass,
+    Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Warm,
+    Width, integrate_over_mass,
 };
 
 model! {
