@@ -1,6 +1,6 @@
 //! Complex numbers over scalars, lanes or dual numbers.
 
-use std::f64::consts::{FRAC_PI_4, PI, SQRT_2};
+use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
 use std::ops::{Add, Mul, Sub};
 
 use super::Arithmetic;
@@ -47,9 +47,8 @@ impl<R: Arithmetic> Complex<R> {
     #[inline(always)]
     pub fn root_in_first_quadrant(self) -> Self {
         let large = (self.dot(self).sqrt() + self.re.abs()).scale(0.5).sqrt();
-        let (small, left) = (self.im.abs().scale(0.5) / large, self.re.negative());
-        let right = (-left).offset(1.0);
-        Complex::new(large.mul_add(right, small * left), small.mul_add(right, large * left))
+        let small = self.im.abs().scale(0.5) / large;
+        Complex::new(self.re.if_negative(small, large), self.re.if_negative(large, small))
     }
 
     /// The sum of the sizes of its parts, which is at most √2 times its own.
@@ -62,16 +61,21 @@ impl<R: Arithmetic> Complex<R> {
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         let root = self.root_in_first_quadrant();
-        Complex::new(root.re, root.im * sign(self.im))
+        Complex::new(root.re, self.im.if_negative(-root.im, root.im))
+    }
+
+    /// The angle from the real axis, between −π and π. A small one keeps its digits.
+    #[inline(always)]
+    pub fn angle(self) -> R {
+        let acute = acute_angle(self.re.abs(), self.im.abs(), self.dot(self).sqrt());
+        let upper = self.re.if_negative((-acute).offset(PI), acute);
+        self.im.if_negative(-upper, upper)
     }
 
     /// The principal logarithm.
     #[inline(always)]
     pub fn ln(self) -> Self {
-        let square = self.dot(self);
-        let acute = acute_angle(self.re.abs(), self.im.abs(), square.sqrt());
-        let upper = acute.mul_add(sign(self.re), self.re.negative().scale(PI));
-        Complex::new(square.ln().scale(0.5), upper * sign(self.im))
+        Complex::new(self.dot(self).ln().scale(0.5), self.angle())
     }
 
     #[inline(always)]
@@ -80,28 +84,23 @@ impl<R: Arithmetic> Complex<R> {
     }
 }
 
-/// −1 for a negative number, else 1.
-#[inline(always)]
-fn sign<R: Arithmetic>(number: R) -> R {
-    number.negative().scale(-2.0).offset(1.0)
-}
-
 /// The angle of a point in the first quadrant, which is `length` from the origin.
 #[inline(always)]
 fn acute_angle<R: Arithmetic>(x: R, y: R, length: R) -> R {
     const TAN_PI_8: f64 = SQRT_2 - 1.0;
     /// Pairs of terms of the arctangent's series that reach the last digit, for a tangent of at most that.
     const PAIRS: u32 = 10;
-    // Half the angle, less π/8.
-    let bisector = x + length;
-    let tangent = (y - bisector.scale(TAN_PI_8)) / (bisector + y.scale(TAN_PI_8));
+    // Half the angle is taken from the nearer of 0 and π/4.
+    let bisector = (x + length).at_least(f64::MIN_POSITIVE);
+    let flatness = bisector.scale(TAN_PI_8) - y;
+    let tangent = flatness.if_negative(y - bisector, y) / flatness.if_negative(bisector + y, bisector);
     let square = tangent * tangent;
     let fourth = square * square;
     let mut series = square.scale(0.0);
     for pair in (0..PAIRS).rev().map(f64::from) {
         series = series.mul_add(fourth, square.scale(-2.0 / (4.0 * pair + 3.0)).offset(2.0 / (4.0 * pair + 1.0)));
     }
-    (series * tangent).offset(FRAC_PI_4)
+    series.mul_add(tangent, flatness.negative().scale(FRAC_PI_2))
 }
 
 impl<R: Arithmetic> Add for Complex<R> {
@@ -135,4 +134,9 @@ fn the_logarithm_has_the_angle_of_the_standard_library() {
         let logarithm = Complex::new(3.0 * cos, 3.0 * sin).ln();
         assert!((logarithm.re - 3f64.ln()).abs() < 1e-15 && (logarithm.im - sin.atan2(cos)).abs() < 1e-15, "{step}");
     }
+}
+
+#[test]
+fn a_small_angle_keeps_its_digits() {
+    assert!((Complex::new(2.0, -6e-20).angle() / -3e-20 - 1.0).abs() < 1e-15);
 }

@@ -121,6 +121,11 @@ impl<R: Arithmetic> Arithmetic for Dual<R> {
         Dual { value, slopes: [value.scale(0.0); SLOPES] }
     }
     #[inline(always)]
+    fn if_negative(self, then: Self, otherwise: Self) -> Self {
+        let value = self.value.if_negative(then.value, otherwise.value);
+        dual!(value, |k| self.value.if_negative(then.slopes[k], otherwise.slopes[k]))
+    }
+    #[inline(always)]
     fn ln(self) -> Self {
         self.through(self.value.ln(), self.value.recip())
     }

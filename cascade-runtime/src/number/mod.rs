@@ -45,6 +45,8 @@ pub trait Arithmetic:
     fn larger(self, other: Self) -> Self;
     /// 1 where `self` is negative, else 0.
     fn negative(self) -> Self;
+    /// `then` where `self` is negative, else `otherwise`. The one that is not taken need not be a number.
+    fn if_negative(self, then: Self, otherwise: Self) -> Self;
     /// The natural logarithm of a positive number.
     fn ln(self) -> Self;
     /// The exponential.
@@ -114,6 +116,10 @@ impl Arithmetic for f64 {
     #[inline(always)]
     fn negative(self) -> f64 {
         if self < 0.0 { 1.0 } else { 0.0 }
+    }
+    #[inline(always)]
+    fn if_negative(self, then: f64, otherwise: f64) -> f64 {
+        if self < 0.0 { then } else { otherwise }
     }
     #[inline(always)]
     fn ln(self) -> f64 {

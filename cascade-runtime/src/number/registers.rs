@@ -155,6 +155,10 @@ impl super::Arithmetic for Register {
         Register(self.0.simd_lt(0.0).select(self.like(1.0), self.like(0.0)))
     }
     #[inline(always)]
+    fn if_negative(self, then: Self, otherwise: Self) -> Self {
+        Register(self.0.simd_lt(0.0).select(then.0, otherwise.0))
+    }
+    #[inline(always)]
     fn ln(self) -> Self {
         // Split off the power of two that leaves a mantissa between 1/√2 and √2.
         let bits: u64x4<_> = self.0.bitcast();
@@ -190,12 +194,14 @@ fn logarithm_and_exponential_match_the_standard_library() {
 /// Every operation of the lanes, on each pair of arguments.
 #[cfg(test)]
 #[inline(always)]
-fn every_operation<S: super::Simd>(simd: S, arguments: [[f64; LANES]; 2]) -> [[f64; LANES]; 16] {
+fn every_operation<S: super::Simd>(simd: S, arguments: [[f64; LANES]; 2]) -> [[f64; LANES]; 17] {
     use super::Arithmetic;
     let [a, b] = arguments.map(|lanes| simd.load(lanes));
     let arithmetic = [a + b, a - b, a * b, a / b, -a, a.mul_add(a, b * b), a.scale(0.3), a.offset(0.3), a.recip()];
-    let functions = [a.abs(), a.abs().sqrt(), a.at_least(0.3), a.larger(b), a.negative(), a.abs().ln(), a.exp()];
-    std::array::from_fn(|k| S::unload(*arithmetic.iter().chain(&functions).nth(k).expect("there are sixteen")))
+    let choices = [a.abs(), a.at_least(0.3), a.larger(b), a.negative(), b.if_negative(a, b)];
+    let functions = [a.abs().sqrt(), a.abs().ln(), a.exp()];
+    let mut all = arithmetic.into_iter().chain(choices).chain(functions);
+    std::array::from_fn(|_| S::unload(all.next().expect("there are seventeen")))
 }
 
 #[test]

@@ -97,6 +97,7 @@ impl Arithmetic for Array {
         fn sqrt(self) = Arithmetic::sqrt;
         fn abs(self) = Arithmetic::abs;
         fn negative(self) = Arithmetic::negative;
+        fn if_negative(self, then: Self, otherwise: Self) = Arithmetic::if_negative;
         fn ln(self) = Arithmetic::ln;
         fn exp(self) = Arithmetic::exp;
     }

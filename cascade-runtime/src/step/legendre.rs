@@ -1,6 +1,6 @@
 //! The integrals of Legendre polynomials over a linear denominator.
 
-use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Scalar, WithoutSlopes};
+use crate::number::{Arithmetic, Complex, Engine, LANES, Plain, Simd, WithoutSlopes};
 
 /// The integrals Iₖ of the first Legendre polynomials over one denominator.
 pub(super) struct LineIntegrals<E: Engine> {
@@ -75,51 +75,74 @@ pub(super) fn integrals_over_line<E: Engine>(
     slope: E::Lanes,
     integrals: &mut [Complex<E::Lanes>],
 ) {
-    // Beyond three half lengths the continued fraction needs ten more terms. Within, the recurrence is stable upwards.
+    /// Within this many half lengths of a pole, the recurrence is stable upwards.
     const NEAR: f64 = 3.0;
+    let middle = lowest.plus(slope);
+    let remoteness = middle.dot(middle) - (slope * slope).scale(NEAR * NEAR);
+    let near_lanes = E::Simd::total(E::plain(remoteness).negative());
+    if near_lanes < LANES as f64 {
+        recur_downwards(engine, middle, slope, integrals);
+    }
+    if near_lanes > 0.0 {
+        recur_upwards(engine, lowest, slope, remoteness, integrals);
+    }
+}
+
+/// For a far pole, by a continued fraction. Its convergents follow a recurrence of their own, with only one division.
+#[inline(always)]
+fn recur_downwards<E: Engine>(
+    engine: E,
+    middle: Complex<E::Lanes>,
+    slope: E::Lanes,
+    integrals: &mut [Complex<E::Lanes>],
+) {
+    /// The further terms that reach the last digit at three half lengths.
     const EXTRA: usize = 10;
-    let (zero, middle) = (engine.literal(0.0), lowest.plus(slope));
-    let near = E::scatter(middle.dot(middle) - (slope * slope).scale(NEAR * NEAR));
-    if near.iter().any(|excess| excess.value() >= 0.0) {
-        // The fraction's convergents follow a recurrence of their own, which needs only one division.
-        let inverse = middle.recip();
-        let (w, one) = (inverse.times(-slope), Complex::new(engine.literal(1.0), zero));
-        let (square, mut higher, mut current) = (w * w, Complex::new(zero, zero), one);
-        for k in (0..integrals.len() + EXTRA).rev() {
-            if let Some(slot) = integrals.get_mut(k) {
-                *slot = current;
-            }
-            let order = f64::from(k as u32);
-            (higher, current) =
-                (current, current.scale(2.0 * order + 1.0) - (square * higher).scale((order + 1.0).powi(2)));
+    let zero = engine.literal(0.0);
+    let inverse = middle.recip();
+    let reach = inverse.times(-slope);
+    let square = reach * reach;
+    let mut higher = Complex::new(zero, zero);
+    let mut current = Complex::new(engine.literal(1.0), zero);
+    for k in (0..integrals.len() + EXTRA).rev() {
+        if let Some(slot) = integrals.get_mut(k) {
+            *slot = current;
         }
-        let mut factor = inverse.scale(2.0) * current.recip();
-        for (order, integral) in (1u32..).map(f64::from).zip(integrals.iter_mut()) {
-            (*integral, factor) = (*integral * factor, (factor * w).scale(order));
-        }
+        let order = f64::from(k as u32);
+        (higher, current) =
+            (current, current.scale(2.0 * order + 1.0) - (square * higher).scale((order + 1.0).powi(2)));
     }
-    if near.iter().all(|excess| excess.value() >= 0.0) {
-        return;
+    let mut factor = inverse.scale(2.0) * current.recip();
+    for (order, integral) in (1u32..).map(f64::from).zip(integrals) {
+        *integral = *integral * factor;
+        factor = (factor * reach).scale(order);
     }
+}
+
+/// For a near pole, from the logarithm. Only the lanes whose `remoteness` is negative are written.
+#[inline(always)]
+fn recur_upwards<E: Engine>(
+    engine: E,
+    lowest: Complex<E::Lanes>,
+    slope: E::Lanes,
+    remoteness: E::Lanes,
+    integrals: &mut [Complex<E::Lanes>],
+) {
+    let middle = lowest.plus(slope);
     let highest = middle.plus(slope);
-    let (turn, inverse) = (highest * lowest.conj(), slope.at_least(FLATTEST).recip());
-    let (re, im, mut angles) = (E::scatter(turn.re), E::scatter(turn.im), [E::Scalar::constant(0.0); LANES]);
-    for lane in (0..LANES).filter(|lane| near[*lane].value() < 0.0) {
-        angles[lane] = im[lane].atan2(re[lane]);
-    }
-    let logarithm = Complex::new(
-        (highest.dot(highest).at_least(1e-300).ln() - lowest.dot(lowest).at_least(1e-300).ln()).scale(0.5),
-        engine.gather(angles),
-    );
-    let (z, mut below, mut current) = (middle.times(-inverse), Complex::new(zero, zero), logarithm.times(inverse));
-    for (k, integral) in integrals.iter_mut().enumerate() {
-        for (kept, new) in [(&mut integral.re, current.re), (&mut integral.im, current.im)] {
-            let (mut lanes, new) = (E::scatter(*kept), E::scatter(new));
-            (0..LANES).filter(|lane| near[*lane].value() < 0.0).for_each(|lane| lanes[lane] = new[lane]);
-            *kept = engine.gather(lanes);
-        }
-        let next = ((z * current).scale(2.0 * k as f64 + 1.0) - below.scale(k as f64)).scale(1.0 / (k as f64 + 1.0));
-        (below, current) = (current, if k == 0 { next.plus(inverse.scale(2.0)) } else { next });
+    // A massless line without a width can vanish at an end.
+    let growth = highest.dot(highest).at_least(FLATTEST) / lowest.dot(lowest).at_least(FLATTEST);
+    let logarithm = Complex::new(growth.ln().scale(0.5), (highest * lowest.conj()).angle());
+    let inverse = slope.at_least(FLATTEST).recip();
+    let pole = middle.times(-inverse);
+    // The first step of the recurrence has a constant in place of a lower order.
+    let mut below = Complex::new(inverse.scale(-2.0), engine.literal(0.0));
+    let mut current = logarithm.times(inverse);
+    for (order, integral) in (0u32..).map(f64::from).zip(integrals) {
+        integral.re = remoteness.if_negative(current.re, integral.re);
+        integral.im = remoteness.if_negative(current.im, integral.im);
+        let next = (pole * current).scale(2.0 * order + 1.0) - below.scale(order.max(1.0));
+        (below, current) = (current, next.scale(1.0 / (order + 1.0)));
     }
 }
 

@@ -97,6 +97,9 @@ impl Arithmetic for Drifting {
     fn negative(self) -> Self {
         Self::constant(self.value.negative())
     }
+    fn if_negative(self, then: Self, otherwise: Self) -> Self {
+        if self.value < 0.0 { then } else { otherwise }
+    }
     fn ln(self) -> Self {
         self.chain(self.value.ln(), || 1.0 / self.value)
     }

@@ -144,7 +144,8 @@ fn over_both<R: Arithmetic>([first, second]: [Denominator<R>; 2], [cos, sin]: [R
     let across = second.slope * sin;
     let root = (along * along + first.extremes().times(across * across)).sqrt();
     // Of the two roots, take the one that does not cancel against h.
-    let root = root.times(root.dot(h).negative().scale(-2.0).offset(1.0));
+    let side = root.dot(h);
+    let root = Complex::new(side.if_negative(-root.re, root.re), side.if_negative(-root.im, root.im));
     let sum = h + root;
     let logarithms = (sum * second.extremes().recip()).ln() - (first.extremes() * sum.recip()).ln();
     (logarithms * root.recip()).scale(0.5 * sign)
