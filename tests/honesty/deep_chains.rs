@@ -12,7 +12,7 @@ use cascade::prelude::*;
 use cascade_engine::{Model, Params};
 
 use crate::oracle::{Line, Mass, integrate, two_body};
-use crate::{Random, audit};
+use crate::{Random, audit_cases};
 
 /// No singularity is nearer to a panel than its length, so this many Chebyshev nodes give twelve digits.
 const NODES: usize = 16;
@@ -237,7 +237,7 @@ fn audit_scalar_ladder(bodies: usize, points: usize) {
         process += &format!("X{k}{} -> s{k} X{}*, ", if k == 0 { "" } else { "*" }, k + 1);
     }
     let model = Model::parse(&text).unwrap();
-    audit(model.process(&format!("{process} X{last}* -> c d~")).unwrap(), points, |random| {
+    audit_cases(model.process(&format!("{process} X{last}* -> c d~")).unwrap(), points, |random| {
         let [a, b] = [random.final_mass(), random.final_mass()];
         let leaf = Line { daughters: [a, b], ..pole_at(random.near(&[a + b]), random) };
         let singularities = Singularities { floor: a + b, peaks: vec![leaf.pole()] };
@@ -317,7 +317,7 @@ impl Tops {
 fn audit_ladder_with_spin(rungs: usize, points: usize) {
     let model = Model::parse(TOPS).unwrap();
     let process = format!("F -> b W+*, {} W+* -> e~ n", "W+* -> t* b~, t* -> b W+*, ".repeat(rungs));
-    audit(model.process(&process).unwrap(), points, |random| {
+    audit_cases(model.process(&process).unwrap(), points, |random| {
         let tops = Tops::draw(random);
         let rung = |below, _| vector_line(tops.boson, tops.bottom, &tops.top_line(&below));
         let boson = (0..rungs).fold(leptonic_line(tops.boson), rung);
@@ -365,7 +365,7 @@ fn top_pair_to_six_bodies() {
     const HARMLESS: f64 = 1e-9;
     let model = Model::parse(TOPS).unwrap();
     let process = model.process("S -> t* t~*, t* -> b W+*, W+* -> e~ n, t~* -> b~ W-*, W-* -> e n~").unwrap();
-    audit(process, 12, |random| {
+    audit_cases(process, 12, |random| {
         loop {
             let tops = Tops::draw(random);
             let top = tops.top_line(&leptonic_line(tops.boson));

@@ -153,11 +153,19 @@ fn audit<P: Debug>(
     draw: impl Fn(&mut Random) -> P,
     truth: impl Fn(&P) -> f64,
 ) {
+    audit_cases(decay, default_points, |random| {
+        let params = draw(random);
+        let width = truth(&params);
+        (params, width)
+    });
+}
+
+/// `draw` gives a point with its width.
+fn audit_cases<P: Debug>(decay: impl Decay<Params = P>, default_points: usize, draw: impl Fn(&mut Random) -> (P, f64)) {
     let mut random = Random(fastrand::Rng::with_seed(2026));
     let mut tally = Tally::default();
     while tally.is_short_of(points(default_points)) {
-        let params = draw(&mut random);
-        let truth = truth(&params);
+        let (params, truth) = draw(&mut random);
         for tolerance in TOLERANCES {
             tally.add(decay.width_with(&params, &Options::default().tolerance(tolerance)), truth, tolerance, &params);
         }

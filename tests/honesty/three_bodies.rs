@@ -4,13 +4,13 @@
 use cascade::prelude::*;
 use cascade_engine::Model;
 
-use crate::audit;
+use crate::audit_cases;
 
 /// `daughters` names the masses of the final particles. The lines are W, Z and t, and the parent is H.
 fn audit_step(text: &str, daughters: [&str; 3]) {
     let model = Model::standard();
     let process = model.process(text).unwrap();
-    audit(process.clone(), 60, |random| {
+    audit_cases(process.clone(), 60, |random| {
         let mut params = model.params();
         let m_w = random.mass(0.1, 300.0);
         let masses = [
