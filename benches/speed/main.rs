@@ -4,8 +4,9 @@
 //! nanoseconds, and times are also given in Y.
 
 mod baseline;
-mod steps;
+mod four_bodies;
 mod tables;
+mod three_bodies;
 mod warm;
 
 use std::hint::black_box;
@@ -40,6 +41,16 @@ fn time(mut call: impl FnMut(f64) -> f64) -> f64 {
         .take_while(|done| *done < 3 || start.elapsed() < Duration::from_secs(1))
         .map(|_| round(&mut call))
         .fold(f64::INFINITY, f64::min)
+}
+
+/// Nanoseconds for a call that is long enough to be timed alone.
+fn best_of<R>(rounds: usize, mut call: impl FnMut() -> R) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(call());
+        start.elapsed().as_nanos() as f64
+    };
+    (0..rounds).map(once).fold(f64::INFINITY, f64::min)
 }
 
 /// The median ratio of two times. Their rounds alternate, so that both meet the same load on the machine.
@@ -94,6 +105,12 @@ impl Report {
         let in_units = self.yardstick.map_or(String::new(), |y| format!("{:>12.2} Y", nanoseconds / y));
         println!("{label:<58}{:>12.2} µs{in_units}", nanoseconds / 1e3);
         nanoseconds
+    }
+
+    /// A row for the longest of the `times` of a scan.
+    fn slowest<const N: usize>(&self, times: [f64; N], masses: [f64; N]) {
+        let (time, m_h) = times.into_iter().zip(masses).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are masses");
+        self.row(&format!("    the slowest, at {m_h}"), time);
     }
 
     /// A row for each path. Returns the time of the SIMD one.
@@ -153,14 +170,6 @@ fn chains(report: &Report, p: sm::Params) {
     report.row(&label, time(batch) / points.len() as f64);
 }
 
-fn all_diagrams(report: &Report, p: sm::Params) {
-    report.paths("H -> t b~ W- at 300", 1e-6, |options| time_width(cascade! { H -> t b~ W- }, at(p, 300.0), options));
-    let eeee = cascade! { H -> e+ e- e+ e- where m_e = 0 };
-    report.paths("H -> e+ e- e+ e-", 1e-4, |options| time_width(eeee, p, options));
-    report.row("    at m_h = 200", time_width(eeee, at(p, 200.0), &Options::default()));
-    report.paths("Z -> tau+ tau- b b~", 1e-3, |options| time_width(cascade! { Z -> tau+ tau- b b~ }, p, options));
-}
-
 /// The command's evaluator, beside the macro's code.
 fn evaluator(report: &Report, p: sm::Params) {
     let model = cascade_engine::Model::standard();
@@ -207,11 +216,11 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 6] = [
+    let groups: [(&str, &dyn Fn()); 7] = [
         ("chains", &|| chains(&report, p)),
         ("warm", &|| warm::all(&report, p)),
-        ("diagrams", &|| all_diagrams(&report, p)),
-        ("steps", &|| steps::gradients(&report, p)),
+        ("three-bodies", &|| three_bodies::all(&report, p)),
+        ("four-bodies", &|| four_bodies::all(&report, p)),
         ("evaluator", &|| evaluator(&report, p)),
         ("depth", &|| depth(&report, p)),
         ("tables", &|| tables::all(&report)),

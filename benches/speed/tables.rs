@@ -7,7 +7,7 @@ use std::time::Instant;
 use cascade::Parameters;
 use cascade_engine::{Error, Model, TableOptions};
 
-use crate::Report;
+use crate::{Report, best_of};
 
 /// The points of a scan, and how often each is timed.
 const POINTS: u32 = 61;
@@ -30,16 +30,6 @@ pub fn all(report: &Report) {
 fn outside(name: &str) -> Option<Model> {
     let folder = PathBuf::from(std::env::var_os("CASCADE_MODELS")?).join(name);
     folder.exists().then(|| Model::open(folder).expect("the tests read the same folder"))
-}
-
-/// Nanoseconds.
-fn best_of<R>(rounds: usize, mut call: impl FnMut() -> R) -> f64 {
-    let once = |_| {
-        let start = Instant::now();
-        black_box(call());
-        start.elapsed().as_nanos() as f64
-    };
-    (0..rounds).map(once).fold(f64::INFINITY, f64::min)
 }
 
 /// One further point, as `scan --table` computes it. Each round passes all points, so none follows itself.

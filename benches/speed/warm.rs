@@ -69,9 +69,7 @@ fn over_masses(report: &Report, label: &str, decay: impl Decay<Params = sm::Para
     let scan = |kind: &str, timer: &dyn Fn(sm::Params) -> f64| {
         let times = MASSES.map(|m_h| timer(at(p, m_h)));
         report.row(&format!("{label}, {kind}, mean over m_h"), geometric_mean(&times));
-        let (slowest, m_h) =
-            times.into_iter().zip(MASSES).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are masses");
-        report.row(&format!("    the slowest, at {m_h}"), slowest);
+        report.slowest(times, MASSES);
     };
     scan("cold", &|p| time_cold(decay, &cloud(p)));
     scan("warm", &|p| time_warm(decay, &cloud(p)));
