@@ -21,8 +21,9 @@ fn a_warm_short_chain_keeps_its_nodes_and_allocates_nothing() {
     let mut warm = FourLeptons.warm(&Options::default());
     warm.width(&p).unwrap();
     let heap = allocation_counter::measure(|| {
-        for _ in 0..10 {
-            (p.m_h, p.m_z, p.m_mu) = (p.m_h * 1.001, p.m_z * 0.999, p.m_mu * 1.001);
+        // Back and forth, as near a minimum. A steady drift would need new nodes in the end.
+        for factor in [1.001, 1.001, 0.999, 0.999, 0.999, 0.999, 1.001, 1.001] {
+            (p.m_h, p.m_z, p.m_mu) = (p.m_h * factor, p.m_z / factor, p.m_mu * factor);
             warm.width(&p).unwrap();
             warm.gradient(&p, &["m_h", "m_z"]).unwrap();
         }

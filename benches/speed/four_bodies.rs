@@ -3,7 +3,7 @@
 use cascade::prelude::*;
 use cascade_engine::Model;
 
-use crate::{Report, at, best_of, geometric_mean, time_width};
+use crate::{Report, at, best_of, geometric_mean, nudged, ratio, time, time_width};
 
 /// Higgs masses, crowded where the W and Z pairs go on shell.
 const SCAN: [f64; 18] = [
@@ -46,10 +46,18 @@ fn scan(report: &Report, daughters: &str) {
     report.slowest(times, SCAN);
 }
 
+fn gradient(report: &Report, decay: impl Decay<Params = sm::Params>, p: sm::Params) {
+    let names = ["m_h", "m_z", "width_z", "g_f"];
+    let value = |factor| decay.width(&nudged(p, factor)).expect("the point is regular").value;
+    let gradient = |factor| decay.gradient(&nudged(p, factor), &names).expect("the point is regular").width.value;
+    report.row(&format!("    with 4 derivatives: {:.1} values", ratio(gradient, value)), time(gradient));
+}
+
 pub fn all(report: &Report, p: sm::Params) {
     let eeee = cascade! { H -> e+ e- e+ e- where m_e = 0 };
     report.paths("H -> e+ e- e+ e-, massless", 1e-4, |options| time_width(eeee, p, options));
     report.row("    at m_h = 200", time_width(eeee, at(p, 200.0), &Options::default()));
+    gradient(report, eeee, p);
     report.paths("Z -> tau+ tau- b b~", 1e-3, |options| time_width(cascade! { Z -> tau+ tau- b b~ }, p, options));
 
     LEPTONS.into_iter().for_each(|daughters| scan(report, daughters));

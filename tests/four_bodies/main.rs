@@ -91,14 +91,14 @@ impl Scalars {
 }
 
 impl Point {
-    /// With two or three diagrams, whose poles lie anywhere in their ranges or a little outside. `widths` are in units of
-    /// the mass that the parent has to spare.
-    fn random(random: &mut fastrand::Rng, [narrowest, broadest]: [f64; 2]) -> Self {
+    /// With two or three diagrams, whose poles lie anywhere in their ranges or a little outside. The widths and the
+    /// `lightest` mass of a line are in units of the mass that the parent has to spare.
+    fn random(random: &mut fastrand::Rng, [narrowest, broadest]: [f64; 2], lightest: f64) -> Self {
         let daughters = [(); 4].map(|()| if random.bool() { 0.0 } else { 30.0 * random.f64().powi(2) });
         let spare = 100.0;
         let lines = LINES.map(|bits| {
             let threshold: f64 = (0..4).filter(|k| bits >> k & 1 == 1).map(|k| daughters[k]).sum();
-            let mass = (threshold + spare * (1.3 * random.f64() - 0.1)).max(0.1 * spare);
+            let mass = (threshold + spare * (1.3 * random.f64() - 0.1)).max(lightest * spare);
             Line { daughters: bits, mass, width: spare * narrowest * (broadest / narrowest).powf(random.f64()) }
         });
         let mut couplings = [0.0; DIAGRAMS.len()];
@@ -146,7 +146,8 @@ fn broad_lines_agree_with_a_product_rule() {
     let mut random = fastrand::Rng::with_seed(12);
     let mut audit = Audit::default();
     for _ in 0..count(20) {
-        let point = Point::random(&mut random, [0.25, 0.5]);
+        // A peak is as broad as its mass times its width, so a light one would be beyond the product rule.
+        let point = Point::random(&mut random, [0.25, 0.5], 0.45);
         let [rough, truth] = [18, 22].map(|nodes| point.true_width(nodes));
         assert_close(rough, truth, 1e-3);
         for tolerance in [1e-2, 1e-3, 1e-4, 1e-5] {
@@ -164,7 +165,7 @@ fn narrow_lines_have_honest_errors() {
     let mut audit = Audit::default();
     for _ in 0..count(100) {
         let narrowest = if random.bool() { 1e-12 } else { 1e-3 };
-        let point = Point::random(&mut random, [narrowest, 0.1]);
+        let point = Point::random(&mut random, [narrowest, 0.1], 0.1);
         let fine = scalars.width(&point, 3e-5);
         for tolerance in [1e-2, 2e-3, 4e-4] {
             audit.add(scalars.width(&point, tolerance), tolerance, (fine.value, fine.error), &point);

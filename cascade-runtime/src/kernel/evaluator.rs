@@ -43,7 +43,10 @@ impl Evaluator {
 
     /// Runs the program of the constants.
     pub fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
-        let results = &mut SmallVec::<[T; 256]>::from_elem(T::constant(0.0), self.schedule.results)[..];
+        // Filled in place: a constructor would return all of its room by copying it.
+        let mut storage = SmallVec::<[T; 256]>::new();
+        storage.resize(self.schedule.results, T::constant(0.0));
+        let results = &mut storage[..];
         for step in &self.schedule.setup {
             let [a, b, c] = step.operands.map(|operand| operand as usize);
             match (self.arithmetic(step, results), step.op) {

@@ -16,6 +16,8 @@ use crate::step::Interference;
 /// Two lines are on shell together if the parent has this many of their half widths to spare.
 const COMFORTABLE: f64 = 2.0;
 
+type MassColumn<E> = [Mass<<E as Engine>::Lanes>; VECTORS];
+
 #[derive(Clone, Copy)]
 pub(super) struct Channel<T> {
     pub frame: Frame,
@@ -185,7 +187,7 @@ impl<T: Scalar> Channel<T> {
         engine: E,
         ramps: [&[Plain<E>]; 2],
         weights: &mut Column<E>,
-    ) -> ([[Mass<E::Lanes>; VECTORS]; 2], Column<E>) {
+    ) -> ([MassColumn<E>; 2], Column<E>) {
         let count = ramps[0].len();
         let (leading, trailing) = (self.axes[self.first], self.axes[1 - self.first]);
         let mut rooms = [engine.splat(self.spare); VECTORS];

@@ -10,6 +10,9 @@ use crate::number::{Engine, SLOPES, Scalar};
 const LOOSENESS: f64 = 10.0;
 /// The check may multiply the work by this. It needs a limit, since a derivative that is exactly zero never converges.
 const MOST_EFFORT: f64 = 2.0;
+/// It may always go on to this many amplitudes, which take some milliseconds. Where the width is one exact square, its own
+/// work says nothing about that of a derivative.
+const LEAST_BUDGET: f64 = 3e6;
 
 /// The width of a finished split. A derivative stays that of the width's own rule, which is what a minimiser sees, unless
 /// further points show it to be off.
@@ -17,7 +20,7 @@ pub(super) fn checked<E: Engine>(mut split: Split<E::Scalar>, work: &mut Workspa
     let width = split.estimate();
     let tolerance = LOOSENESS * work.tolerance;
     split.sample_all(work);
-    let budget = MOST_EFFORT * split.spent;
+    let budget = (MOST_EFFORT * split.spent).max(LEAST_BUDGET);
     while split.spent < budget && worst(&split, tolerance).is_some_and(|slope| split.advance_slope(work, slope)) {}
 
     let own = width.value.derivatives();
