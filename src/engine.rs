@@ -17,10 +17,11 @@
 //! # Ok::<(), cascade::engine::Error>(())
 //! ```
 //!
-//! Everything here is `Send + Sync`. The command is built on this interface alone, so it gives the same numbers and
-//! the same warnings.
+//! Everything here is `Send + Sync`. The command, Python and C are built on this interface alone, so they give the
+//! same numbers and the same warnings.
 
 pub use cascade_engine::{
-    AUTO, Card, DecayTable, Error, Input, Label, Markup, Model, Params, Particle, Process, Style, TableChannel,
-    TableOptions, decay_length, parse_number, write_atomically,
+    AUTO, Card, DecayTable, Error, ErrorKind, Input, Label, Markup, Model, Params, Particle, Prepared, Process, Style,
+    TableChannel, TableOptions, check_interrupt, decay_length, interruptible, parse_number, warning_kind,
+    write_atomically,
 };

@@ -29,7 +29,8 @@ pub fn note(message: impl Display) {
 }
 
 pub fn report(error: &anyhow::Error) {
-    let title = Level::ERROR.primary_title(format!("{error:#}"));
+    let causes: Vec<String> = error.chain().map(ToString::to_string).collect();
+    let title = Level::ERROR.primary_title(causes.join(": "));
     tell(match error.downcast_ref() {
         Some(Error::Process { text, span, .. }) if text.get(span.clone()).is_some() => {
             title.element(Snippet::source(text).annotation(AnnotationKind::Primary.span(span.clone())))

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-use cascade::engine::{Card, Model, Params, TableOptions};
+use anyhow::Result;
+use cascade::engine::{Card, Model, Params, Process, TableOptions};
 use cascade::{Options, Parameters};
 
 use crate::output::warn;
@@ -54,20 +54,20 @@ impl ModelArguments {
         let mut params = model.params();
         let mut warnings = model.warnings();
         let card = self.card.as_ref().map(Card::read).transpose()?;
-        if let Some((path, card)) = self.card.as_ref().zip(card.as_ref()) {
-            let report = card.apply(&mut params)?;
-            warnings.extend(report.to_string().lines().map(|line| format!("{}: {line}", path.display())));
+        if let Some(card) = &card {
+            warnings.extend(card.apply_with_warnings(&mut params)?);
         }
         warnings.iter().for_each(warn);
         let settings = || self.set.iter().flat_map(|settings| &settings.0);
         for (name, value) in settings() {
-            check_input(&model, name)?;
+            model.check_input(name)?;
             params.set(name, *value)?;
         }
+        let options = self.tolerance.into_iter().fold(Options::default(), Options::tolerance);
         Ok(Setup {
             params,
-            options: self.tolerance.into_iter().fold(Options::default(), Options::tolerance),
-            table_options: self.tolerance.into_iter().fold(TableOptions::default(), TableOptions::tolerance),
+            table_options: TableOptions::from(&options),
+            options,
             card,
             changed: settings().map(|(name, _)| name.clone()).collect(),
             inputs: model.files().iter().chain(&self.card).cloned().collect(),
@@ -97,18 +97,19 @@ impl Setup {
         self.warnings_with(own).into_iter().skip(self.warnings.len()).for_each(warn);
     }
 
+    /// A warning for each parameter of `--set`, of `scanned` and of `varied` that cannot change the width of `process`.
+    pub fn without_effect(&self, process: &Process, scanned: &[String], varied: &[String]) -> Result<Vec<String>> {
+        let mut params = self.params.clone();
+        // A scanned parameter gets a number at each point, so it is never `auto`.
+        scanned.iter().try_for_each(|name| params.set(name, 0.0))?;
+        let names: Vec<&str> = self.changed.iter().chain(scanned).chain(varied).map(String::as_str).collect();
+        Ok(self.model.without_effect(process, &params, &names)?)
+    }
+
     /// The names of a `--gradient`, which must be inputs.
     pub fn input_names(&self, typed: &[String]) -> Result<Vec<String>> {
-        typed.iter().map(|name| check_input(&self.model, name.trim()).map(|()| name.trim().to_owned())).collect()
-    }
-}
-
-/// Refuses a name that is not an input, and says which to use.
-pub fn check_input(model: &Model, name: &str) -> Result<()> {
-    let Err(unknown) = model.params().get(name) else { return Ok(()) };
-    match model.sources(name).as_deref() {
-        None => Err(unknown.into()),
-        Some([]) => bail!("`{name}` is a constant; change it in the model, or in the card of --restrict"),
-        Some(sources) => bail!("`{name}` is not an input: the model derives it. Use `{}`", sources.join("` or `")),
+        let names: Vec<String> = typed.iter().map(|name| name.trim().to_owned()).collect();
+        names.iter().try_for_each(|name| self.model.check_input(name))?;
+        Ok(names)
     }
 }

@@ -8,7 +8,7 @@ use cascade_dsl::Compilation;
 use cascade_dsl::emit::{Style, explanation};
 use cascade_dsl::model::{Files, ParticleId, STANDARD_MODEL};
 use cascade_runtime::Parameters;
-use cascade_runtime::storage::{Storage, is_unset};
+use cascade_runtime::storage::{self, Storage, is_unset};
 
 use crate::contents::{Input, Label, Particle};
 use crate::error::Error;
@@ -18,12 +18,14 @@ use crate::table::{Catalogues, DecayTable, TableOptions, Tabulator};
 
 /// A model, with the channels that its tables have compiled so far.
 ///
-/// Clones are cheap and share those channels, also among threads. No result depends on earlier calls.
+/// Clones are cheap and share those channels, also among threads. No result depends on earlier calls. Through
+/// serde a model is stored whole, so it opens where its files are not.
 #[derive(Clone)]
 pub struct Model(Arc<Shared>);
 
 struct Shared {
     source: Arc<cascade_dsl::Model>,
+    texts: Files,
     paths: Vec<PathBuf>,
     defaults: Params,
     catalogues: Catalogues,
@@ -35,7 +37,7 @@ impl Model {
 
     /// The built-in Standard Model.
     pub fn standard() -> Model {
-        Model::load(&Files::text("sm", STANDARD_MODEL), Vec::new()).expect("the tests read the same text")
+        Model::load(Files::text("sm", STANDARD_MODEL), Vec::new()).expect("the tests read the same text")
     }
 
     /// A model from its statements in the model language.
@@ -43,7 +45,7 @@ impl Model {
     /// # Errors
     /// The first mistake in them.
     pub fn parse(text: &str) -> Result<Model, Error> {
-        Model::load(&Files::text("model", text), Vec::new())
+        Model::load(Files::text("model", text), Vec::new())
     }
 
     /// A UFO folder or a model file.
@@ -65,13 +67,18 @@ impl Model {
 
     fn read(path: &Path, restriction: Option<&Path>) -> Result<Model, Error> {
         let files = Files::read(path, restriction).map_err(|message| Error::Model { message })?;
-        Model::load(&files, files.paths())
+        let paths = files.paths();
+        Model::load(files, paths)
     }
 
-    fn load(files: &Files, paths: Vec<PathBuf>) -> Result<Model, Error> {
-        let source = files.model().map_err(|message| Error::Model { message })?;
+    pub(crate) fn load(texts: Files, paths: Vec<PathBuf>) -> Result<Model, Error> {
+        let source = Arc::new(texts.model().map_err(|message| Error::Model { message })?);
         let defaults = Params(source.point());
-        Ok(Model(Arc::new(Shared { source: Arc::new(source), paths, defaults, catalogues: Catalogues::default() })))
+        Ok(Model(Arc::new(Shared { source, texts, paths, defaults, catalogues: Catalogues::default() })))
+    }
+
+    pub(crate) fn texts(&self) -> &Files {
+        &self.0.texts
     }
 
     pub(crate) fn source(&self) -> &cascade_dsl::Model {
@@ -95,6 +102,21 @@ impl Model {
         Some(source.sources(name)?.into_iter().map(|index| source.inputs[index].name.clone()).collect())
     }
 
+    /// Refuses a name that is not an input, and says which to use.
+    ///
+    /// # Errors
+    /// If the model derives it, has it as a constant, or lacks it.
+    pub fn check_input(&self, name: &str) -> Result<(), Error> {
+        self.input(name).map(drop)
+    }
+
+    pub(crate) fn input(&self, name: &str) -> Result<usize, Error> {
+        storage::find(self.0.defaults.inputs(), name).map_err(|unknown| match self.sources(name) {
+            None => unknown.into(),
+            Some(sources) => Error::NotAnInput { name: name.to_owned(), sources },
+        })
+    }
+
     /// The inputs at their defaults.
     pub fn params(&self) -> Params {
         self.0.defaults.clone()
@@ -115,6 +137,11 @@ impl Model {
         let source = &self.0.source;
         let spelled = |members: &[ParticleId]| members.iter().map(|id| source.spelling(*id)).collect();
         source.labels.iter().map(|(name, members)| Label { name: name.clone(), members: spelled(members) }).collect()
+    }
+
+    /// The name of each particle and antiparticle, as tables spell it, with its PDG code.
+    pub fn codes(&self) -> Vec<(String, Option<i64>)> {
+        self.0.source.particles.iter().map(|particle| (particle.name.clone(), particle.pdg)).collect()
     }
 
     /// The particles, without their antiparticles.

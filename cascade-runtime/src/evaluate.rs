@@ -101,6 +101,7 @@ macro_rules! integrable {
     ($number:ty, $engine:ident) => {
         impl Integrable for $number {
             fn width(process: &impl Compiled, inputs: &[Self], tolerance: f64) -> Result<(Self, f64), Error> {
+                crate::check_interrupt();
                 let (plan, options) = (process.plan(), Options::default());
                 let (width, value) =
                     dispatch!(options, |simd| best($engine(simd), process, plan, inputs, tolerance, None))?;

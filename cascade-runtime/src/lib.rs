@@ -9,6 +9,7 @@ mod chain;
 mod decay;
 mod error;
 mod evaluate;
+mod interrupt;
 mod job;
 #[doc(hidden)]
 pub mod kernel;
@@ -37,6 +38,7 @@ pub use error::nearest;
 pub use error::{Divergence, Error};
 #[doc(hidden)]
 pub use evaluate::Integrable;
+pub use interrupt::{check_interrupt, interruptible};
 pub use observables::{Breakdown, Channel, Square};
 pub use options::Options;
 pub use parameters::Parameters;

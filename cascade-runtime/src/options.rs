@@ -56,6 +56,11 @@ impl Options {
         self
     }
 
+    #[doc(hidden)]
+    pub fn chosen_tolerance(&self) -> Option<f64> {
+        self.tolerance
+    }
+
     #[inline]
     pub(crate) fn tolerance_or(&self, default: f64) -> Result<f64, Error> {
         match self.tolerance.unwrap_or(default) {

@@ -52,6 +52,11 @@ pub struct Gradient {
 }
 
 impl Gradient {
+    #[doc(hidden)]
+    pub fn new(width: Width, derivatives: &[f64]) -> Self {
+        Gradient { width, derivatives: derivatives.into() }
+    }
+
     /// The derivatives of the width, in the order of the names that were asked for.
     pub fn derivatives(&self) -> &[f64] {
         &self.derivatives

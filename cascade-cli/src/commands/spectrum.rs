@@ -8,7 +8,6 @@ use cascade::engine::Process;
 use cascade::{Decay, Width};
 use serde_json::json;
 
-use crate::calculation::Calculation;
 use crate::output::{Destination, Format};
 use crate::plot::{Curve, Curves, Notation, Scale, Text};
 use crate::progress::while_waiting;
@@ -72,14 +71,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn compute(arguments: &Arguments, setup: &Setup) -> Result<Spectrum> {
-    let calculation = Calculation::new(setup, &arguments.process, &[])?;
-    let process = &calculation.process;
-    let line = chosen_line(arguments, process)?;
-    let mut params = setup.params.clone();
-    let mut warnings = calculation.prepare(setup, &mut params)?;
-    warnings.extend(calculation.without_effect(&setup.changed));
-    let masses = masses(arguments, setup.model.particle(&process.parent(), &params)?.mass)?;
-    let densities = process.spectrum(&params, &line, &masses, &setup.options)?;
+    let process = setup.model.process(&arguments.process)?;
+    let line = chosen_line(arguments, &process)?;
+    let prepared = setup.model.prepare(&process, &setup.params, &[], &setup.options)?;
+    let warnings = [prepared.warnings(), setup.without_effect(&process, &[], &[])?].concat();
+    let masses = masses(arguments, setup.model.particle(&process.parent(), prepared.params())?.mass)?;
+    let densities = process.spectrum(prepared.params(), &line, &masses, &setup.options)?;
     Ok(Spectrum { line, rows: masses.into_iter().zip(densities).collect(), warnings })
 }
 

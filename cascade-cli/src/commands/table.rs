@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use anyhow::Result;
-use cascade::Parameters;
 use cascade::engine::{Card, DecayTable, Error, TableChannel, TableOptions, decay_length};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
@@ -52,7 +51,7 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut setup = arguments.model.load()?;
+    let setup = arguments.model.load()?;
     arguments.destination.check(None, &setup.inputs)?;
     arguments.destination.check_format(arguments.format())?;
     let names = setup.input_names(&arguments.gradient)?;
@@ -62,13 +61,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         true => possible(on_all_cores(&setup, &massive_particles(&setup)?, &options)?),
         false => on_all_cores(&setup, &arguments.particles, &options)?.into_iter().collect::<Result<_, _>>()?,
     };
-    // A card must not keep a width that is `auto`.
-    let automatic =
-        if arguments.slha { possible(setup.model.fill_widths(&mut setup.params, &options)?) } else { Vec::new() };
+    if arguments.slha {
+        let card = merged_card(&setup, &tables, &options)?;
+        return arguments.destination.write(|out| Ok(write!(out, "{card}")?));
+    }
 
     let mut told = HashSet::new();
-    let warnings = automatic.iter().chain(&tables).flat_map(|table| &table.warnings);
-    warnings.filter(|warning| told.insert(*warning)).for_each(warn);
+    tables.iter().flat_map(|table| &table.warnings).filter(|warning| told.insert(*warning)).for_each(warn);
     let with_all_warnings = |table: &DecayTable| {
         let mut object = to_json(table, &names);
         object["warnings"] = json!(setup.warnings_with(&table.warnings));
@@ -76,7 +75,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     arguments.destination.write(|out| match arguments.format() {
         Format::Json => Ok(writeln!(out, "{}", tables.iter().map(with_all_warnings).collect::<Value>())?),
-        Format::Slha => Ok(out.write_all(merged_card(&setup, &[&automatic[..], &tables].concat())?.as_bytes())?),
         _ => Ok(tables.iter().try_for_each(|table| write_text(table, &names, out))?),
     })
 }
@@ -158,17 +156,8 @@ fn write_text(table: &DecayTable, names: &[&str], out: &mut dyn Write) -> std::i
 }
 
 /// The user's card, or else a new one, with the parameters and the tables in it.
-fn merged_card(setup: &Setup, tables: &[DecayTable]) -> Result<String> {
+fn merged_card(setup: &Setup, tables: &[DecayTable], options: &TableOptions) -> Result<Card> {
     let mut card = setup.card.clone().map_or_else(|| Card::of(&setup.params), Ok)?;
-    card.export(&setup.model, &setup.params, tables)?.into_iter().for_each(warn);
-    let mut written = setup.params.clone();
-    card.apply(&mut written)?;
-    for name in &setup.changed {
-        // A card holds fewer digits than a setting may have.
-        let [set, read] = [setup.params.get(name)?, written.get(name)?].map(|value| format!("{value:.5e}"));
-        if set != read {
-            warn(format!("the card has {read} for `{name}`, not the {set} of --set; for a width, leave its table out"));
-        }
-    }
-    Ok(card.to_string())
+    card.complete(&setup.model, &setup.params, tables, options, &setup.changed)?.into_iter().for_each(warn);
+    Ok(card)
 }

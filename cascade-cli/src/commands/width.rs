@@ -3,7 +3,7 @@
 use anyhow::Result;
 use cascade::engine::decay_length;
 
-use crate::calculation::Calculation;
+use crate::computed::Computed;
 use crate::output::print;
 use crate::progress::while_waiting;
 use crate::setup::ModelArguments;
@@ -33,9 +33,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     setup.options = arguments.windows.added_to(setup.options);
     let names = setup.input_names(&arguments.gradient)?;
     let mut result = while_waiting(|| -> Result<_> {
-        let calculation = Calculation::new(&setup, &arguments.process, &[])?;
-        let mut result = calculation.width(&setup, setup.params.clone(), &names)?;
-        result.warnings.extend(calculation.without_effect(setup.changed.iter().chain(&names)));
+        let process = setup.model.process(&arguments.process)?;
+        let mut result = Computed::new(&setup, &process, &setup.params, &names)?;
+        result.warnings.extend(setup.without_effect(&process, &[], &names)?);
         Ok(result)
     })?;
     setup.warn(&result.warnings);

@@ -29,10 +29,9 @@ use sample::Sample;
 use subject::{Outcome, Subject, Task};
 use tally::Tally;
 
-use crate::calculation::Calculation;
 use crate::output::{Destination, Format, note, warn};
 use crate::progress;
-use crate::setup::{ModelArguments, Setup, check_input};
+use crate::setup::{ModelArguments, Setup};
 use crate::windows::Windows;
 
 /// Batches grow while they are quicker than this, to keep the cores busy.
@@ -104,10 +103,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let points = points(arguments, &setup)?;
     let gradient = setup.input_names(&arguments.gradient)?;
     check_once(&gradient, "is in --gradient twice")?;
-    let subject = subject(arguments, &setup, &points.names)?;
+    let subject = subject(arguments, &setup)?;
     let task = Task { setup: &setup, subject, names: &points.names, gradient: &gradient };
     let figure = arguments.plot.as_ref().map(|_| Figure::new(arguments, &setup, &points)).transpose()?;
-    let warnings = [points.warnings, task.warnings()].concat();
+    let warnings = [points.warnings, task.warnings()?].concat();
     setup.warn(&warnings);
     let rows = Rows {
         names: &points.names,
@@ -146,7 +145,7 @@ fn points(arguments: &Arguments, setup: &Setup) -> Result<Points> {
         Some(path) => file::points(path, &setup.model, &arguments.carry, arguments.decimal)?,
         None => grid::points(&arguments.vary)?,
     };
-    points.names.iter().try_for_each(|name| check_input(&setup.model, name))?;
+    points.names.iter().try_for_each(|name| setup.model.check_input(name))?;
     check_once(&points.names, "is scanned twice")?;
     Ok(points)
 }
@@ -158,12 +157,12 @@ fn check_once(names: &[String], complaint: &str) -> Result<()> {
     }
 }
 
-fn subject(arguments: &Arguments, setup: &Setup, scanned: &[String]) -> Result<Subject> {
+fn subject(arguments: &Arguments, setup: &Setup) -> Result<Subject> {
     Ok(match &arguments.table {
         Some(name) => Subject::Table(setup.model.particle(name, &setup.params)?.name),
         None => {
             let text = arguments.process.as_deref().unwrap_or_default();
-            Subject::Process(Box::new(Calculation::new(setup, text, scanned)?))
+            Subject::Process(Box::new(setup.model.process(text)?))
         }
     })
 }

@@ -1,15 +1,15 @@
 //! What a scan computes at each point.
 
 use anyhow::Result;
-use cascade::engine::DecayTable;
+use cascade::engine::{DecayTable, Process};
 use cascade::{Parameters, Width};
 
 use super::point::Point;
-use crate::calculation::{Calculation, Computed};
+use crate::computed::Computed;
 use crate::setup::Setup;
 
 pub enum Subject {
-    Process(Box<Calculation>),
+    Process(Box<Process>),
     /// The particle's name.
     Table(String),
 }
@@ -42,7 +42,7 @@ impl Task<'_> {
         let mut params = setup.params.clone();
         self.names.iter().zip(values).try_for_each(|(name, value)| params.set(name, *value))?;
         Ok(match &self.subject {
-            Subject::Process(calculation) => Outcome::Width(calculation.width(setup, params, self.gradient)?),
+            Subject::Process(process) => Outcome::Width(Computed::new(setup, process, &params, self.gradient)?),
             Subject::Table(particle) => {
                 let options = setup.table_options.clone().gradient(self.gradient);
                 Outcome::Table(setup.model.table(particle, &params, &options)?)
@@ -51,15 +51,14 @@ impl Task<'_> {
     }
 
     /// The warnings that hold at every point.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Result<Vec<String>> {
         let overridden = self.names.iter().filter(|name| self.setup.changed.contains(name));
         let mut warnings: Vec<String> =
             overridden.map(|name| format!("`{name}` is scanned, so its --set has no effect; leave one out")).collect();
-        if let Subject::Process(calculation) = &self.subject {
-            warnings
-                .extend(calculation.without_effect(self.setup.changed.iter().chain(self.names).chain(self.gradient)));
+        if let Subject::Process(process) = &self.subject {
+            warnings.extend(self.setup.without_effect(process, self.names, self.gradient)?);
         }
-        warnings
+        Ok(warnings)
     }
 }
 

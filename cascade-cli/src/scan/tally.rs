@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
+use cascade::engine::warning_kind;
 
 use super::figure::Figure;
 use super::sample::Sample;
@@ -33,8 +34,7 @@ impl Tally {
 
     /// Whether a warning is worth printing. Those that differ only in their numbers are one.
     pub fn is_new(&mut self, warning: &str) -> bool {
-        self.told.len() < MAX_WARNINGS
-            && self.told.insert(warning.replace(|c: char| c.is_ascii_digit() || c == '-', ""))
+        self.told.len() < MAX_WARNINGS && self.told.insert(warning_kind(warning))
     }
 
     pub fn conclude(&self) -> Result<()> {

@@ -101,7 +101,7 @@ fn a_setting_is_in_the_card_or_has_a_warning() {
     let card = "BLOCK VCKMIN\n 1 0.225\n 2 0.826\n 3 0.159\n 4 0.352\n";
     assert_eq!(merged(card, &["Z", "--set=ckm_s12=0.3"]).value("VCKMIN", "1"), 0.3);
     assert!(merged(card, &["Z", "--set=ckm_s12=0"]).warnings.contains("override ckm_s12"));
-    assert!(written(&["Z", "--set=width_z=2.5"]).warnings.contains("not the 2.50000e0 of --set"));
+    assert!(written(&["Z", "--set=width_z=2.5"]).warnings.contains("not the 2.50000e0 that was set"));
 }
 
 #[test]

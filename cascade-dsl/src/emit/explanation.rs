@@ -1,4 +1,4 @@
-//! A compiled process for people: its diagrams, and the formula of each vertex, as text or LaTeX.
+//! A compiled process for people: its diagrams, and the formula of each vertex, in any markup.
 
 use cascade_runtime::plan::{BranchKind, Plan, Step};
 
@@ -46,8 +46,7 @@ pub fn explanation(process: &str, model: &Model, compilation: &Compilation, styl
     if style.program {
         body += &listing(compilation, markup);
     }
-    let preamble = "\\documentclass{article}\n\\setlength{\\parindent}{0pt}\n\\begin{document}\n\\raggedright\n";
-    Ok(markup.choose(body.trim_start().to_owned(), format!("{preamble}{body}\\end{{document}}\n")))
+    Ok(markup.document(&body))
 }
 
 struct Page<'a> {
@@ -92,10 +91,11 @@ impl Page<'_> {
         if !channel.integrands.is_empty() {
             let squares: Vec<String> =
                 channel.ends.iter().map(|end| markup.formula(&end.mass().to(2).into())).collect();
-            title += markup.choose(", with λ = λ(", ",\\quad\\mbox{with}\\quad\\lambda = \\lambda(");
+            let with = markup.symbol("with");
+            title += &markup.choose(format!(", {with} λ = λ("), format!(",\\quad{with}\\quad\\lambda = \\lambda("));
             title += &(squares.join(", ") + ")");
         }
-        markup.choose("\n", "\\medskip\n").to_owned() + &markup.maths(0, &title)
+        markup.gap().to_owned() + &markup.maths(0, &title)
     }
 
     fn step(&self, channel: &Channel<'_>, step: &Step) -> String {
@@ -135,7 +135,7 @@ impl Page<'_> {
 
     fn legend(&self, chains: &Chains<'_>) -> String {
         let markup = self.markup;
-        let mut text = markup.choose("\nwhere\n", "\\medskip\nwhere\\par\n").to_owned();
+        let mut text = markup.gap().to_owned() + markup.line("where").trim_start();
         let kallen = markup.choose("λ(a, b, c) = (a - b - c)² - 4 b c", "\\lambda(a, b, c) = (a - b - c)^2 - 4bc");
         text += &markup.maths(1, kallen);
         for (symbol, meaning) in &chains.definitions {

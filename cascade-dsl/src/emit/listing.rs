@@ -10,16 +10,16 @@ const LONGEST_SHOWN: usize = 400;
 
 impl Markup {
     fn equation(self, left: &str, right: &str) -> String {
-        if self == Markup::Text {
-            format!("    {left} = {right}\n")
-        } else {
-            format!("\\quad${left} = {right}$\\par\n")
+        match self {
+            Markup::Text => format!("    {left} = {right}\n"),
+            Markup::Latex => format!("\\quad${left} = {right}$\\par\n"),
+            Markup::Notebook => self.maths(1, &format!("{left} = {right}")),
         }
     }
 
     /// One equation for each value that has a name, is used twice, or is a result.
     fn equations(self, kernel: &Kernel, result: impl Fn(u32) -> String) -> String {
-        let (program, latex) = (&kernel.program, self == Markup::Latex);
+        let (program, latex) = (&kernel.program, self != Markup::Text);
         let uses = program.uses();
         // Each formula, and whether it is a sum.
         let (mut formulas, mut text) = (vec![(String::new(), false); program.registers], String::new());

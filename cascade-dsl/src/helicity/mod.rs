@@ -99,6 +99,7 @@ impl<'a, 'm> Helicity<'a, 'm> {
     }
 
     pub fn amplitudes(&mut self, diagram: &Subtree) -> Result<Amplitudes, String> {
+        cascade_runtime::check_interrupt();
         let sign = parity(&self.fermions(diagram)) as f64;
         let mut amplitudes = Amplitudes::new();
         for flow in self.vertex(diagram, true)? {

@@ -3,14 +3,16 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use cascade_runtime::serde::{Deserialize, Serialize};
 use cascade_runtime::storage::Storage;
 use cascade_runtime::{card, text};
 
 use super::{Derived, Input, Model, Parameter, ufo};
 use crate::limits;
 
-/// The path and the text of each file of a model.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// The path and the text of each file of a model. Users store this, so its fields are a released format.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(crate = "cascade_runtime::serde")]
 pub struct Files {
     /// One file in the native language, or those of a UFO folder.
     texts: Vec<(PathBuf, String)>,
@@ -128,7 +130,7 @@ impl Files {
         model.warnings.extend(self.passed_over.iter().map(|card| {
             format!(
                 "MadGraph would apply {}, and cascade has not, so widths may differ; add `--restrict default` to apply \
-                 it, or `--restrict {UNRESTRICTED}` to keep all inputs (in `model!`, `restrict = \"…\"`)",
+                 it, or `--restrict {UNRESTRICTED}` to keep all inputs (in `model!` and in Python, `restrict = \"…\"`)",
                 card.display()
             )
         }));

@@ -1,5 +1,7 @@
 //! How a table is to be computed.
 
+use cascade_runtime::Options;
+
 /// The choices for a decay table. Start from [`TableOptions::default`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct TableOptions {
@@ -11,6 +13,13 @@ pub struct TableOptions {
 impl Default for TableOptions {
     fn default() -> Self {
         TableOptions { tolerance: 1e-6, two_body: false, gradient: Vec::new() }
+    }
+}
+
+/// With the same tolerance, if one was chosen.
+impl From<&Options> for TableOptions {
+    fn from(options: &Options) -> Self {
+        options.chosen_tolerance().into_iter().fold(TableOptions::default(), TableOptions::tolerance)
     }
 }
 

@@ -7,6 +7,9 @@ use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::plan::{Branch, Diagram, Step};
 use crate::step::{self, Live};
 
+/// Lattice points are dear, and their error already counts against the whole width. So they get most of the tolerance.
+const LATTICE_SHARE: f64 = 0.94;
+
 impl<'a, E: Engine> Solver<'a, E> {
     /// The diagrams whose couplings are not zero. One whose coupling only has a slope still interferes in a gradient.
     pub(super) fn live_diagrams(&self, step: &Step) -> impl Iterator<Item = (usize, &'a Diagram)> + use<'a, E> {
@@ -69,7 +72,6 @@ impl<'a, E: Engine> Solver<'a, E> {
             .map(|(index, diagram)| Live { index, square: diagram.square.map(square) })
             .collect();
         let daughters = self.job.plan.daughters_of(branch);
-        // Lattice points are dear, and their error already counts against the whole width. So they get most of the tolerance.
         let tolerance = if daughters.len() == 4 {
             LATTICE_SHARE * self.tolerance.min(1e-2) / f64::from(self.lattices())
         } else {
@@ -95,5 +97,3 @@ impl<'a, E: Engine> Solver<'a, E> {
         lines.map(|(index, _)| places(index).unwrap_or(0).max(1) as u32).sum()
     }
 }
-
-const LATTICE_SHARE: f64 = 0.94;

@@ -8,7 +8,7 @@ use crate::kernel::Compiled;
 use crate::options::Window;
 use crate::plan::{Limit, Plan};
 use crate::storage::Storage;
-use crate::{Error, Gradient, Options, Width, evaluate};
+use crate::{Error, Gradient, Options, Width, check_interrupt, evaluate};
 use tree::Tree;
 
 /// One concrete decay of a sum over labels.
@@ -95,6 +95,7 @@ pub(crate) fn sum_gradients(
     names.iter().try_for_each(|name| crate::storage::find(params.inputs(), name).map(drop))?;
     let mut total = Gradient::zero(names.len());
     for gradient in gradients {
+        check_interrupt();
         total.add(&gradient?);
     }
     Ok(total)
@@ -179,6 +180,7 @@ pub(crate) fn sum_widths(
 ) -> Result<Width, Error> {
     let mut total = Width::new(0.0, 0.0);
     for (weight, width) in widths {
+        check_interrupt();
         // One piece may miss the tolerance while the sum meets it.
         let width = match width {
             Err(Error::NotConverged { best, .. }) => best,

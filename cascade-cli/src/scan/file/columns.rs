@@ -4,7 +4,6 @@ use anyhow::{Result, bail};
 use cascade::engine::Model;
 
 use crate::scan::rows::{CARRIED_PREFIX, PARAMETER_PREFIX};
-use crate::setup::check_input;
 
 /// A name of up to this many letters is within one typo of too many others, unless they begin alike.
 const SHORT: usize = 4;
@@ -77,7 +76,7 @@ impl<'a> Names<'a> {
             return Ok(Column::Parameter(name.clone()));
         }
         let otherwise = format!("If the column is no parameter, add --carry \"{heading}\"");
-        if let (Some(_), Err(derived)) = (self.model.sources(heading), check_input(self.model, heading)) {
+        if let (Some(_), Err(derived)) = (self.model.sources(heading), self.model.check_input(heading)) {
             bail!("{derived}. {otherwise}");
         }
         match self.near_miss(heading) {

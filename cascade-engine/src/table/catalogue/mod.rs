@@ -95,6 +95,7 @@ impl Catalogue {
     }
 
     fn compile_pair(&self, vertex: VertexId, decays: &[Vec<VertexId>; 2]) -> Channel {
+        cascade_runtime::check_interrupt();
         let products = |side: usize| decays[side].iter().map(|decay| &self.vertices[*decay].daughters[..]).collect();
         let products: [Vec<&[ParticleId]>; 2] = [products(0), products(1)];
         let own = &self.vertices[vertex];

@@ -2,6 +2,7 @@
 
 use super::integrand::Sample;
 use super::lattice::{FIRST_LEVEL, LAST_LEVEL, Lattice, Point, SHIFTS};
+use crate::check_interrupt;
 use crate::kernel::VECTORS;
 use crate::number::{Engine, LANES, Plain, Scalar};
 
@@ -59,6 +60,7 @@ impl<T: Scalar> Tally<T> {
             #[inline(always)]
             || lattice.fill(engine, &mut points),
         ) {
+            check_interrupt();
             for channel in channels {
                 sample(channel, &points, &mut samples);
                 self.add(&samples);

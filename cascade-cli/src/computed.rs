@@ -1,0 +1,34 @@
+//! A width as the command reports it.
+
+use anyhow::Result;
+use cascade::Width;
+use cascade::engine::{Params, Process, decay_length};
+use serde_json::{Map, Value, json};
+
+use crate::setup::Setup;
+
+/// The result at one point.
+pub struct Computed {
+    pub width: Width,
+    pub gradient: Vec<f64>,
+    pub warnings: Vec<String>,
+}
+
+impl Computed {
+    /// With the derivatives by `names`.
+    pub fn new(setup: &Setup, process: &Process, params: &Params, names: &[String]) -> Result<Computed> {
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        let prepared = setup.model.prepare(process, params, &names, &setup.options)?;
+        let result = prepared.gradient()?;
+        Ok(Computed { width: result.width, gradient: result.derivatives().to_vec(), warnings: prepared.warnings() })
+    }
+
+    /// `names` are those of the derivatives.
+    pub fn to_json(&self, names: &[String]) -> Value {
+        let gradient: Map<_, _> = names.iter().cloned().zip(self.gradient.iter().map(|value| json!(value))).collect();
+        json!({
+            "width": self.width.value, "error": self.width.error, "c_tau": decay_length(self.width.value),
+            "gradient": gradient, "warnings": self.warnings,
+        })
+    }
+}
