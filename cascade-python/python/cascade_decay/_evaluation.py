@@ -1,0 +1,97 @@
+"""Runs a process at the points of a call, and makes results of the engine's numbers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from . import _native
+from ._arguments import Array, Errors
+from ._points import Points, located
+from ._warnings import Warner
+from .errors import PointError
+from .results import Breakdown, Channel, Gradient, Width
+
+
+@dataclass(slots=True)
+class Evaluation:
+    native: _native.Process
+    params: _native.Params
+    warner: Warner
+
+    def points(self, values: dict[str, Any], errors: Errors, varied: Sequence[str] = ()) -> Points:
+        points = Points(self.params, values, errors)
+        self.params.check_inputs([*varied])
+        points.warnings = tuple(self.native.without_effect(points.representative(), [*values, *varied]))
+        return points
+
+    def width(self, values: dict[str, Any], options: _native.Options, errors: Errors) -> Width:
+        if errors == "raise" and (found := self._at_point([], values, options)):
+            value, error, _, warnings = found
+            return Width(value, error, tuple(warnings), {})
+        result = self._at_points([], values, options, errors)
+        return Width(result.value, result.error, result.warnings, result.failures)
+
+    def gradient(self, names: list[str], values: dict[str, Any], options: _native.Options, errors: Errors) -> Gradient:
+        if errors == "raise" and (found := self._at_point(names, values, options)):
+            value, error, derivatives, warnings = found
+            return Gradient(value, error, tuple(warnings), {}, dict(zip(names, derivatives, strict=True)))
+        return self._at_points(names, values, options, errors)
+
+    def _at_point(
+        self, names: list[str], values: dict[str, Any], options: _native.Options
+    ) -> tuple[float, float, list[float], list[str]] | None:
+        """Plain numbers go past NumPy, which would take longer than most widths."""
+        try:
+            found = self.native.at_point(self.params, values, options, names)
+        except PointError as error:
+            raise located(error, (), dict(values)) from None
+        if found and found[-1]:
+            self.warner.give(found[-1])
+        return found
+
+    def _at_points(
+        self, names: list[str], values: dict[str, Any], options: _native.Options, errors: Errors
+    ) -> Gradient:
+        points = self.points(values, errors, names)
+        rows = points.numbers(lambda block: self.native.gradients(block, options, names), 2 + len(names))
+        self.warner.give(points.warnings)
+        width = _width(points, rows)
+        return Gradient(width.value, width.error, width.warnings, width.failures, points.by_name(names, rows[2:]))
+
+    def distribution(self, points: Points, options: _native.Options, line: str, at: Array, is_binned: bool) -> Width:
+        axes = (at.size - 1,) if is_binned else at.shape
+        masses = at.tobytes()
+        rows = points.numbers(
+            lambda block: self.native.distributions(block, options, line, masses, is_binned), 2 * math.prod(axes)
+        )
+        self.warner.give(points.warnings)
+        shape = points.shape + axes
+        value, error = (own.T.reshape(shape) if shape else own.item() for own in (rows[0::2], rows[1::2]))
+        return Width(value, error, points.warnings, points.failures)
+
+    def channels(self, points: Points, options: _native.Options) -> list[Channel]:
+        records = points.records(lambda block: self.native.channels(block, options))
+        self.warner.give(points.warnings)
+        if points.failures and not records:
+            raise PointError(f"no point has channels to name: {next(iter(points.failures.values()))}")
+        return [
+            Channel(words[0], words[1:], _width(points, rows), points.shaped(rows[2]))
+            for words, rows in records.items()
+        ]
+
+    def diagrams(self, points: Points, options: _native.Options) -> Breakdown:
+        records = points.records(lambda block: self.native.diagrams(block, options))
+        self.warner.give(points.warnings)
+        whole = records.pop(()) if records else points.missing(4)
+        squares = {diagram: _width(points, rows) for (diagram,), rows in records.items()}
+        return Breakdown(_width(points, whole), squares, _width(points, whole[2:]))
+
+    def warnings(self, points: Points) -> tuple[str, ...]:
+        points.records(lambda block: self.native.checks(block, _native.Options(None, [])))
+        return points.warnings
+
+
+def _width(points: Points, rows: Array) -> Width:
+    """That of the first two rows."""
+    return Width(points.shaped(rows[0]), points.shaped(rows[1]), points.warnings, points.failures)

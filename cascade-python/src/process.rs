@@ -1,0 +1,199 @@
+//! Processes, cold and warm, and all that they compute.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use cascade::engine::{self, Error, Prepared};
+use cascade::{Decay, Gradient, Warm, Width};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString};
+
+use crate::cores::THREADS;
+use crate::params::Params;
+use crate::points::{Outcome, Points, Record, floats};
+use crate::released::released;
+
+#[pyclass(frozen)]
+pub struct Options(pub cascade::Options);
+
+#[pymethods]
+impl Options {
+    /// A window is its line, its lower and upper mass, and whether one matching line inside is enough.
+    #[new]
+    fn new(tolerance: Option<f64>, windows: Vec<(String, f64, f64, bool)>) -> Options {
+        let options = tolerance.into_iter().fold(cascade::Options::default(), cascade::Options::tolerance);
+        Options(windows.into_iter().fold(options, |options, (line, low, high, any)| match any {
+            true => options.window_on_any(&line, low..high),
+            false => options.window(&line, low..high),
+        }))
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Process {
+    model: engine::Model,
+    process: Arc<engine::Process>,
+    /// Those of a warm process. A call takes them out, so one that is stopped halfway leaves none behind.
+    nodes: Option<Mutex<Option<Warm<engine::Process>>>>,
+}
+
+/// A width, its error, its derivatives and its warnings.
+type Single = (f64, f64, Vec<f64>, Vec<String>);
+
+#[pymethods]
+impl Process {
+    /// Every call of it must have the same options.
+    fn warm(&self) -> Process {
+        Process { model: self.model.clone(), process: Arc::clone(&self.process), nodes: Some(Mutex::default()) }
+    }
+
+    fn parent(&self) -> String {
+        self.process.parent()
+    }
+
+    fn inputs(&self) -> Vec<String> {
+        self.process.inputs()
+    }
+
+    fn lines(&self) -> Vec<String> {
+        self.process.off_shell_lines()
+    }
+
+    fn without_effect(&self, py: Python<'_>, params: &Params, names: Vec<String>) -> PyResult<Vec<String>> {
+        released(py, || self.model.without_effect(&self.process, &params.values, &borrowed(&names)))
+    }
+
+    /// The short way to one point. There is none unless all `changes` are plain numbers.
+    fn at_point(
+        &self,
+        py: Python<'_>,
+        params: &Params,
+        changes: &Bound<'_, PyDict>,
+        options: &Options,
+        names: Vec<String>,
+    ) -> PyResult<Option<Single>> {
+        let items: Vec<_> = changes.iter().collect();
+        let changes =
+            items.iter().map(|(name, value)| Some((name.cast::<PyString>().ok()?.to_str().ok()?, number(value)?)));
+        let Some(changes) = changes.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let names = borrowed(&names);
+        let compute = || {
+            let values = params.with(changes.iter().copied())?;
+            names.iter().try_for_each(|name| self.model.check_input(name))?;
+            let prepared = self.model.prepare(&self.process, &values, &names, &options.0)?;
+            let result = self.gradient(&prepared, options)?;
+            let mentioned: Vec<&str> = changes.iter().map(|(name, _)| *name).chain(names.iter().copied()).collect();
+            let mut warnings = prepared.warnings();
+            warnings.extend(self.model.without_effect(&self.process, &values, &mentioned)?);
+            Ok(Some((result.width.value, result.width.error, result.derivatives().to_vec(), warnings)))
+        };
+        released(py, compute)
+    }
+
+    /// At each point, the width, its error and its derivatives.
+    fn gradients<'py>(
+        &self,
+        py: Python<'py>,
+        points: &Points,
+        options: &Options,
+        names: Vec<String>,
+    ) -> PyResult<Outcome<Bound<'py, PyBytes>>> {
+        let names = borrowed(&names);
+        let threads = if self.nodes.is_some() { 1 } else { *THREADS };
+        points.numbers(py, threads, |params, numbers| {
+            let prepared = self.model.prepare(&self.process, params, &names, &options.0)?;
+            let result = self.gradient(&prepared, options)?;
+            numbers.extend(pair(result.width));
+            numbers.extend(result.derivatives());
+            Ok(prepared.warnings())
+        })
+    }
+
+    /// At each point, a value and an error for each of `masses`, or for each bin between them.
+    fn distributions<'py>(
+        &self,
+        py: Python<'py>,
+        points: &Points,
+        options: &Options,
+        line: &str,
+        masses: &[u8],
+        is_binned: bool,
+    ) -> PyResult<Outcome<Bound<'py, PyBytes>>> {
+        let masses = floats(masses);
+        let distribution = if is_binned { engine::Process::histogram } else { engine::Process::spectrum };
+        points.numbers(py, *THREADS, |params, numbers| {
+            let prepared = self.model.prepare(&self.process, params, &[], &options.0)?;
+            let widths = distribution(&self.process, prepared.params(), line, &masses, &options.0)?;
+            numbers.extend(widths.into_iter().flat_map(pair));
+            Ok(prepared.warnings())
+        })
+    }
+
+    /// At each point, a record of each channel. Its words are its process and its final particles.
+    fn channels(&self, py: Python<'_>, points: &Points, options: &Options) -> PyResult<Outcome<Vec<Vec<Record>>>> {
+        let record = |channel: cascade::Channel| {
+            let words = [channel.process].into_iter().chain(channel.final_state).collect();
+            (words, vec![channel.width.value, channel.width.error, channel.fraction])
+        };
+        self.records(py, points, options, |params| {
+            Ok(self.process.channels(params, &options.0)?.into_iter().map(record).collect())
+        })
+    }
+
+    /// At each point, a record without words of the whole and the interference, and one of each squared diagram.
+    fn diagrams(&self, py: Python<'_>, points: &Points, options: &Options) -> PyResult<Outcome<Vec<Vec<Record>>>> {
+        self.records(py, points, options, |params| {
+            let parts = self.process.diagrams(params, &options.0)?;
+            let whole = (Vec::new(), [pair(parts.width), pair(parts.interference)].concat());
+            let squares = parts.squares.into_iter().map(|square| (vec![square.diagram], pair(square.width).to_vec()));
+            Ok([whole].into_iter().chain(squares).collect())
+        })
+    }
+
+    /// The warnings alone.
+    fn checks(&self, py: Python<'_>, points: &Points, options: &Options) -> PyResult<Outcome<Vec<Vec<Record>>>> {
+        self.records(py, points, options, |_| Ok(Vec::new()))
+    }
+}
+
+impl Process {
+    pub fn new(model: engine::Model, process: engine::Process) -> Process {
+        Process { model, process: Arc::new(process), nodes: None }
+    }
+
+    fn gradient(&self, prepared: &Prepared<'_>, options: &Options) -> Result<Gradient, Error> {
+        let Some(nodes) = &self.nodes else { return prepared.gradient() };
+        let slot = || nodes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut warm = slot().take().unwrap_or_else(|| self.process.warm(&options.0));
+        let result = prepared.warm_gradient(&mut warm);
+        *slot() = Some(warm);
+        result
+    }
+
+    fn records(
+        &self,
+        py: Python<'_>,
+        points: &Points,
+        options: &Options,
+        compute: impl Fn(&engine::Params) -> Result<Vec<Record>, Error> + Sync,
+    ) -> PyResult<Outcome<Vec<Vec<Record>>>> {
+        points.entries(py, *THREADS, |params, entries| {
+            let prepared = self.model.prepare(&self.process, params, &[], &options.0)?;
+            entries.push(compute(prepared.params())?);
+            Ok(prepared.warnings())
+        })
+    }
+}
+
+/// A Python or NumPy float, or an integer that is no truth value.
+fn number(value: &Bound<'_, PyAny>) -> Option<f64> {
+    let is_plain = value.is_instance_of::<PyFloat>() || value.is_exact_instance_of::<PyInt>();
+    is_plain.then(|| value.extract().ok())?
+}
+
+fn pair(width: Width) -> [f64; 2] {
+    [width.value, width.error]
+}
+
+fn borrowed(names: &[String]) -> Vec<&str> {
+    names.iter().map(String::as_str).collect()
+}
