@@ -147,9 +147,9 @@ fn broad_lines_agree_with_a_product_rule() {
     let mut audit = Audit::default();
     for _ in 0..count(20) {
         // A peak is as broad as its mass times its width, so a light one would be beyond the product rule.
-        let point = Point::random(&mut random, [0.25, 0.5], 0.45);
+        let point = Point::random(&mut random, [0.5, 0.9], 0.6);
         let [rough, truth] = [18, 22].map(|nodes| point.true_width(nodes));
-        assert_close(rough, truth, 1e-3);
+        assert_close(rough, truth, 1e-4);
         for tolerance in [1e-2, 1e-3, 1e-4, 1e-5] {
             audit.add(scalars.width(&point, tolerance), tolerance, (truth, (rough - truth).abs()), &point);
         }
