@@ -170,6 +170,12 @@ fn chains(report: &Report, p: sm::Params) {
     report.row(&label, time(batch) / points.len() as f64);
 }
 
+/// The one row that the benchmark of the Python package reads.
+fn beside_python(report: &Report, p: sm::Params) {
+    let options = Options::default().tolerance(1e-6);
+    report.row("the macro's H -> e e mu mu, for Python's benchmark", time_width(MasslessLeptons, p, &options));
+}
+
 /// The command's evaluator, beside the macro's code.
 fn evaluator(report: &Report, p: sm::Params) {
     let model = cascade_engine::Model::standard();
@@ -216,7 +222,8 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 7] = [
+    let groups: [(&str, &dyn Fn()); 8] = [
+        ("macro", &|| beside_python(&report, p)),
         ("chains", &|| chains(&report, p)),
         ("warm", &|| warm::all(&report, p)),
         ("three-bodies", &|| three_bodies::all(&report, p)),

@@ -1,8 +1,6 @@
 //! Decay tables. The rows of real models need `CASCADE_MODELS`, a folder that `.ci/gather-models` has filled.
 
-use std::hint::black_box;
 use std::path::PathBuf;
-use std::time::Instant;
 
 use cascade::Parameters;
 use cascade_engine::{Error, Model, TableOptions};

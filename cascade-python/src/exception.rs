@@ -5,6 +5,7 @@ use std::any::Any;
 use cascade::engine::{Error, ErrorKind};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
     let message = format!("{error:#}");
@@ -31,6 +32,14 @@ fn class(kind: ErrorKind) -> &'static str {
         ErrorKind::Point => "PointError",
         ErrorKind::NotConverged => "NotConvergedError",
         _ => "Error",
+    }
+}
+
+/// Names the point of a call without arrays, if the error is one that has a point.
+pub fn located(py: Python<'_>, error: PyErr, parameters: &Bound<'_, PyDict>) -> PyErr {
+    match error.value(py).getattr("_locate") {
+        Ok(locate) => locate.call1(((), parameters)).err().unwrap_or(error),
+        Err(_) => error,
     }
 }
 

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use cascade::engine::{self, Error, Prepared};
 use cascade::{Decay, Gradient, Warm, Width};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString};
+use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString, PyTuple};
 
 use crate::cores::THREADS;
+use crate::exception::located;
 use crate::params::Params;
 use crate::points::{Outcome, Points, Record, floats};
 use crate::released::released;
@@ -37,7 +38,7 @@ pub struct Process {
 }
 
 /// A width, its error, its derivatives and its warnings.
-type Single = (f64, f64, Vec<f64>, Vec<String>);
+type Single<'py> = (f64, f64, Bound<'py, PyTuple>, Bound<'py, PyTuple>);
 
 #[pymethods]
 impl Process {
@@ -63,30 +64,21 @@ impl Process {
     }
 
     /// The short way to one point. There is none unless all `changes` are plain numbers.
-    fn at_point(
+    #[pyo3(signature = (params, changes, options, names = Vec::new()))]
+    fn at_point<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         params: &Params,
-        changes: &Bound<'_, PyDict>,
+        changes: &Bound<'py, PyDict>,
         options: &Options,
         names: Vec<String>,
-    ) -> PyResult<Option<Single>> {
+    ) -> PyResult<Option<Single<'py>>> {
         let items: Vec<_> = changes.iter().collect();
-        let changes =
-            items.iter().map(|(name, value)| Some((name.cast::<PyString>().ok()?.to_str().ok()?, number(value)?)));
-        let Some(changes) = changes.collect::<Option<Vec<_>>>() else { return Ok(None) };
-        let names = borrowed(&names);
-        let compute = || {
-            let values = params.with(changes.iter().copied())?;
-            names.iter().try_for_each(|name| self.model.check_input(name))?;
-            let prepared = self.model.prepare(&self.process, &values, &names, &options.0)?;
-            let result = self.gradient(&prepared, options)?;
-            let mentioned: Vec<&str> = changes.iter().map(|(name, _)| *name).chain(names.iter().copied()).collect();
-            let mut warnings = prepared.warnings();
-            warnings.extend(self.model.without_effect(&self.process, &values, &mentioned)?);
-            Ok(Some((result.width.value, result.width.error, result.derivatives().to_vec(), warnings)))
-        };
-        released(py, compute)
+        let Some(settings) = items.iter().map(setting).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let found = released(py, || self.single(params, &settings, options, &borrowed(&names)));
+        let (result, warnings) = found.map_err(|error| located(py, error, changes))?;
+        let derivatives = PyTuple::new(py, result.derivatives())?;
+        Ok(Some((result.width.value, result.width.error, derivatives, PyTuple::new(py, warnings)?)))
     }
 
     /// At each point, the width, its error and its derivatives.
@@ -160,6 +152,24 @@ impl Process {
         Process { model, process: Arc::new(process), nodes: None }
     }
 
+    /// The result at one point, and its warnings.
+    fn single(
+        &self,
+        params: &Params,
+        settings: &[(&str, f64)],
+        options: &Options,
+        names: &[&str],
+    ) -> Result<(Gradient, Vec<String>), Error> {
+        let values = params.with(settings.iter().copied())?;
+        names.iter().try_for_each(|name| self.model.check_input(name))?;
+        let prepared = self.model.prepare(&self.process, &values, names, &options.0)?;
+        let result = self.gradient(&prepared, options)?;
+        let mentioned: Vec<&str> = settings.iter().map(|(name, _)| *name).chain(names.iter().copied()).collect();
+        let mut warnings = prepared.warnings();
+        warnings.extend(self.model.without_effect(&self.process, &values, &mentioned)?);
+        Ok((result, warnings))
+    }
+
     fn gradient(&self, prepared: &Prepared<'_>, options: &Options) -> Result<Gradient, Error> {
         let Some(nodes) = &self.nodes else { return prepared.gradient() };
         let slot = || nodes.lock().unwrap_or_else(PoisonError::into_inner);
@@ -184,10 +194,12 @@ impl Process {
     }
 }
 
-/// A Python or NumPy float, or an integer that is no truth value.
-fn number(value: &Bound<'_, PyAny>) -> Option<f64> {
-    let is_plain = value.is_instance_of::<PyFloat>() || value.is_exact_instance_of::<PyInt>();
-    is_plain.then(|| value.extract().ok())?
+/// There is none unless the value is a Python or NumPy float, or an integer that is no truth value.
+fn setting<'a>((name, value): &'a (Bound<'_, PyAny>, Bound<'_, PyAny>)) -> Option<(&'a str, f64)> {
+    if !value.is_instance_of::<PyFloat>() && !value.is_exact_instance_of::<PyInt>() {
+        return None;
+    }
+    Some((name.cast::<PyString>().ok()?.to_str().ok()?, value.extract().ok()?))
 }
 
 fn pair(width: Width) -> [f64; 2] {

@@ -19,6 +19,7 @@ def test_a_two_body_width_is_the_textbook_one(sm: cascade.Model) -> None:
     width = sm.process("H -> tau+ tau-").width({"g_f": g_f}, m_h=m_h, m_tau=m_tau)
     expected = g_f * m_h * m_tau**2 / (4 * math.sqrt(2) * math.pi) * (1 - 4 * m_tau**2 / m_h**2) ** 1.5
     assert type(width.value) is float and float(width) == close(expected, rel=1e-13)
+    assert f"{width:.3e}" == f"{expected:.3e}"
 
 
 def test_arrays_broadcast_and_equal_single_calls(leptons: cascade.Process) -> None:

@@ -1,5 +1,6 @@
 """Checks what users pass, and turns it into what the engine takes."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
@@ -73,11 +74,18 @@ def name_list(names: str | Iterable[str]) -> list[str]:
 
 def options(tolerance: float | None, windows: Windows = None, windows_any: Windows = None) -> _native.Options:
     try:
-        cuts = [] if windows is None and windows_any is None else _cuts(windows, False) + _cuts(windows_any, True)
-        return _native.Options(tolerance, cuts)
+        if windows is None and windows_any is None:
+            return _uncut(tolerance)
+        return _native.Options(tolerance, _cuts(windows, False) + _cuts(windows_any, True))
     except (AttributeError, TypeError, ValueError) as cause:
         shapes = "a tolerance is a number such as 1e-6, and windows are as in {'Z*': (12, 120)}"
         raise ArgumentError(f"{shapes}: {cause}") from cause
+
+
+@functools.lru_cache
+def _uncut(tolerance: float | None) -> _native.Options:
+    """A fit asks for the same on every call."""
+    return _native.Options(tolerance, [])
 
 
 def _cuts(windows: Windows, is_any: bool) -> list[tuple[str, float, float, bool]]:

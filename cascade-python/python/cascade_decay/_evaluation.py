@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _native
 from ._arguments import Array, Errors
-from ._points import Points, located
+from ._points import Points
 from ._warnings import Warner
 from .errors import PointError
 from .results import Breakdown, Channel, Gradient, Width
@@ -26,29 +26,21 @@ class Evaluation:
         return points
 
     def width(self, values: dict[str, Any], options: _native.Options, errors: Errors) -> Width:
-        if errors == "raise" and (found := self._at_point([], values, options)):
+        # Plain numbers go past NumPy, which would take longer than most widths.
+        if errors == "raise" and (found := self.native.at_point(self.params, values, options)):
             value, error, _, warnings = found
-            return Width(value, error, tuple(warnings), {})
+            if warnings:
+                self.warner.give(warnings)
+            return Width(value, error, warnings, {})
         result = self._at_points([], values, options, errors)
         return Width(result.value, result.error, result.warnings, result.failures)
 
     def gradient(self, names: list[str], values: dict[str, Any], options: _native.Options, errors: Errors) -> Gradient:
-        if errors == "raise" and (found := self._at_point(names, values, options)):
+        if errors == "raise" and (found := self.native.at_point(self.params, values, options, names)):
             value, error, derivatives, warnings = found
-            return Gradient(value, error, tuple(warnings), {}, dict(zip(names, derivatives, strict=True)))
+            self.warner.give(warnings)
+            return Gradient(value, error, warnings, {}, dict(zip(names, derivatives, strict=True)))
         return self._at_points(names, values, options, errors)
-
-    def _at_point(
-        self, names: list[str], values: dict[str, Any], options: _native.Options
-    ) -> tuple[float, float, list[float], list[str]] | None:
-        """Plain numbers go past NumPy, which would take longer than most widths."""
-        try:
-            found = self.native.at_point(self.params, values, options, names)
-        except PointError as error:
-            raise located(error, (), dict(values)) from None
-        if found and found[-1]:
-            self.warner.give(found[-1])
-        return found
 
     def _at_points(
         self, names: list[str], values: dict[str, Any], options: _native.Options, errors: Errors

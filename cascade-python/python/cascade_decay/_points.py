@@ -94,19 +94,9 @@ class Points:
         index = tuple(int(own) for own in np.unravel_index(place, self.shape))
         if not self._goes_on:
             numbers = {name: float(column[index]) for name, column in self.columns.items()}
-            raise located(error, index, {**numbers, **self._automatic})
+            error._locate(index, {**numbers, **self._automatic})
+            raise error
         self.failures[index] = error.reason
-
-
-def located(error: PointError, index: tuple[int, ...], values: dict[str, float | str]) -> PointError:
-    """The error, with its point in its message."""
-    error.index = index
-    error.parameters = values
-    place = f"index {list(index)}" if index else ""
-    settings = ", ".join(f"{name}={value}" for name, value in values.items())
-    if where := ", with ".join(part for part in (place, settings) if part):
-        error.args = (f"at {where}: {error.reason}",)
-    return error
 
 
 def _common_shape(arrays: dict[str, Array]) -> tuple[int, ...]:

@@ -77,6 +77,14 @@ class PointError(Error):
         self.parameters: dict[str, float | str] = {}
         self.reason = message
 
+    def _locate(self, index: tuple[int, ...], parameters: dict[str, float | str]) -> None:
+        self.index = index
+        self.parameters = parameters
+        place = f"index {list(index)}" if index else ""
+        settings = ", ".join(f"{name}={value}" for name, value in parameters.items())
+        if where := ", with ".join(part for part in (place, settings) if part):
+            self.args = (f"at {where}: {self.reason}",)
+
 
 class NotConvergedError(PointError):
     """The tolerance was not reached.

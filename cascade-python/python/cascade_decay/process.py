@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Process", "Warm"]
 
-# Past this many characters a notebook takes seconds to set a formula.
-LONGEST_FORMULA = 30_000
+# Past about this many characters, notebooks that use KaTeX refuse a formula.
+LONGEST_FORMULA = 10_000
 # A worker that is sent one of its last processes again does not compile it again.
 KEPT_PROCESSES = 32
 

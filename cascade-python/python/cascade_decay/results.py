@@ -56,6 +56,9 @@ class Width(Result):
             raise ArgumentError("this result holds many widths; take its `value`")
         return self.value
 
+    def __format__(self, form: str) -> str:
+        return format(float(self), form) if form else str(self)
+
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.value, dtype) if copy else np.asarray(self.value, dtype)
 
