@@ -89,12 +89,12 @@ macro_rules! model {
 }
 
 pub use cascade_runtime::{
-    Breakdown, CardReport, Channel, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance, Square, Warm,
-    Width, integrate_over_mass,
+    Breakdown, CardReport, Channel, Correction, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance,
+    Square, Warm, Width, integrate_over_mass,
 };
 
 model! {
-    /// The Standard Model at tree level, with quark mixing.
+    /// The Standard Model, with quark mixing.
     pub mod sm = __standard_model
 }
 

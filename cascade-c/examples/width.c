@@ -35,7 +35,7 @@ static void print_width(const CascadeModel *model, const CascadeParams *params) 
     printf("by m_h: %.4e, by m_z: %.4e\n", derivatives[0], derivatives[1]);
 
     CascadeTexts *warnings;
-    check(cascade_process_warnings(decay, params, &warnings));
+    check(cascade_process_warnings(decay, params, NULL, &warnings));
     print_and_free(warnings);
     cascade_process_free(decay);
 }

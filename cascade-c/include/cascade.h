@@ -92,6 +92,8 @@ typedef struct CascadeTotal {
   const double *derivatives;
   // The number of open channels.
   size_t channel_count;
+  // For a tree-level table that lacks a large correction, one line that says so. Otherwise it is empty.
+  const char *note;
   // False if a decay is left out, which a warning then names.
   bool complete;
 } CascadeTotal;
@@ -112,6 +114,8 @@ typedef struct CascadeChannel {
   const double *derivatives;
   // Those of the branching ratio.
   const double *ratio_derivatives;
+  // What it has beyond tree level, with commas between.
+  const char *corrections;
   // Whether unstable daughters are taken off shell. The channel may then be below its threshold.
   bool off_shell;
 } CascadeChannel;
@@ -140,6 +144,9 @@ enum CascadeStatus cascade_options_new(struct CascadeOptions **options);
 
 // Sets the relative error to reach. The default is 1e-8; 1e-4 with a step of four daughters; 1e-6 for tables.
 enum CascadeStatus cascade_options_set_tolerance(struct CascadeOptions *options, double tolerance);
+
+// Whether to give the best known widths in place of tree-level ones, and in tables the channels that need a loop.
+enum CascadeStatus cascade_options_set_corrected(struct CascadeOptions *options, bool corrected);
 
 // For widths: keeps the decays in which every `line`, such as "Z*", has its mass from `low` to `high`. With `any`, one
 // such line is enough.
@@ -213,7 +220,11 @@ enum CascadeStatus cascade_process_gradient(const struct CascadeProcess *process
 // a fit.
 enum CascadeStatus cascade_process_warnings(const struct CascadeProcess *process,
                                             const struct CascadeParams *params,
+                                            const struct CascadeOptions *options,
                                             struct CascadeTexts **warnings);
+
+// What the width has beyond tree level when it is corrected.
+enum CascadeStatus cascade_process_corrections(const struct CascadeProcess *process, struct CascadeTexts **corrections);
 
 // Releases a process.
 void cascade_process_free(struct CascadeProcess *process);

@@ -50,6 +50,19 @@ pub extern "C" fn cascade_options_set_tolerance(options: Option<&mut CascadeOpti
     })
 }
 
+/// Whether to give the best known widths in place of tree-level ones, and in tables the channels that need a loop.
+#[unsafe(no_mangle)]
+pub extern "C" fn cascade_options_set_corrected(
+    options: Option<&mut CascadeOptions>,
+    corrected: bool,
+) -> CascadeStatus {
+    guarded(|| {
+        let options = given(options, "options")?;
+        options.of_widths = take(&mut options.of_widths).corrected(corrected);
+        Ok(())
+    })
+}
+
 /// For widths: keeps the decays in which every `line`, such as "Z*", has its mass from `low` to `high`. With `any`, one
 /// such line is enough.
 #[unsafe(no_mangle)]

@@ -132,11 +132,24 @@ pub unsafe extern "C" fn cascade_process_gradient(
 pub extern "C" fn cascade_process_warnings(
     process: Option<&CascadeProcess>,
     params: Option<&CascadeParams>,
+    options: Option<&CascadeOptions>,
     warnings: Option<&mut MaybeUninit<Option<Box<CascadeTexts>>>>,
 ) -> CascadeStatus {
-    let options = Options::default();
-    let check = || Ok(CascadeTexts::new(given(process, "process")?.prepare(params, &[], &options)?.warnings()));
+    let check = || {
+        let options = for_widths(options)?;
+        Ok(CascadeTexts::new(given(process, "process")?.prepare(params, &[], &options)?.warnings()))
+    };
     guarded(|| hand_out(warnings, "warnings", check))
+}
+
+/// What the width has beyond tree level when it is corrected.
+#[unsafe(no_mangle)]
+pub extern "C" fn cascade_process_corrections(
+    process: Option<&CascadeProcess>,
+    corrections: Option<&mut MaybeUninit<Option<Box<CascadeTexts>>>>,
+) -> CascadeStatus {
+    let list = |own: &CascadeProcess| CascadeTexts::new(own.process.corrections().iter().map(ToString::to_string));
+    guarded(|| hand_out(corrections, "corrections", || given(process, "process").map(list)))
 }
 
 /// Releases a process.

@@ -17,19 +17,26 @@ use crate::texts::CascadeTexts;
 pub struct CascadeTable {
     model: Model,
     table: DecayTable,
+    note: CString,
     /// Those of each channel.
-    daughters: Vec<Daughters>,
+    labels: Vec<Labels>,
 }
 
-struct Daughters {
-    names: CString,
+/// What C needs of a channel in another form than the engine has it.
+struct Labels {
+    daughters: CString,
     codes: Vec<i64>,
+    corrections: CString,
 }
 
-impl Daughters {
-    fn of(channel: &TableChannel) -> Daughters {
-        let codes = channel.codes.iter().map(|code| code.unwrap_or(0)).collect();
-        Daughters { names: c_string(&channel.daughters.join(" ")), codes }
+impl Labels {
+    fn of(channel: &TableChannel) -> Labels {
+        let corrections: Vec<String> = channel.corrections.iter().map(ToString::to_string).collect();
+        Labels {
+            daughters: c_string(&channel.daughters.join(" ")),
+            codes: channel.codes.iter().map(|code| code.unwrap_or(0)).collect(),
+            corrections: c_string(&corrections.join(", ")),
+        }
     }
 }
 
@@ -46,6 +53,8 @@ pub struct CascadeTotal {
     pub derivatives: *const f64,
     /// The number of open channels.
     pub channel_count: usize,
+    /// For a tree-level table that lacks a large correction, one line that says so. Otherwise it is empty.
+    pub note: *const c_char,
     /// False if a decay is left out, which a warning then names.
     pub complete: bool,
 }
@@ -67,6 +76,8 @@ pub struct CascadeChannel {
     pub derivatives: *const f64,
     /// Those of the branching ratio.
     pub ratio_derivatives: *const f64,
+    /// What it has beyond tree level, with commas between.
+    pub corrections: *const c_char,
     /// Whether unstable daughters are taken off shell. The channel may then be below its threshold.
     pub off_shell: bool,
 }
@@ -80,21 +91,23 @@ impl CascadeTable {
             c_tau: decay_length(table.width.value),
             derivatives: table.gradient.as_ptr(),
             channel_count: table.channels.len(),
+            note: self.note.as_ptr(),
             complete: table.complete,
         }
     }
 
     fn channel(&self, index: usize) -> Result<CascadeChannel> {
         let channel = entry(&self.table.channels, index)?;
-        let daughters = &self.daughters[index];
+        let labels = &self.labels[index];
         Ok(CascadeChannel {
-            daughters: daughters.names.as_ptr(),
-            daughter_count: daughters.codes.len(),
-            codes: daughters.codes.as_ptr(),
+            daughters: labels.daughters.as_ptr(),
+            daughter_count: labels.codes.len(),
+            codes: labels.codes.as_ptr(),
             width: channel.width.into(),
             branching_ratio: channel.branching_ratio,
             derivatives: channel.gradient.as_ptr(),
             ratio_derivatives: channel.ratio_gradient.as_ptr(),
+            corrections: labels.corrections.as_ptr(),
             off_shell: channel.off_shell,
         })
     }
@@ -130,7 +143,8 @@ pub unsafe extern "C" fn cascade_table_new(
         let model = given(model, "model")?.0.clone();
         names.iter().try_for_each(|name| model.check_input(name))?;
         let table = model.table(particle, &given(params, "params")?.values, &for_tables(options)?.gradient(&names))?;
-        Ok(CascadeTable { daughters: table.channels.iter().map(Daughters::of).collect(), model, table })
+        let note = c_string(table.note.as_deref().unwrap_or_default());
+        Ok(CascadeTable { note, labels: table.channels.iter().map(Labels::of).collect(), model, table })
     };
     guarded(|| hand_out(table, "table", make))
 }

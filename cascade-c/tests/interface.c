@@ -133,6 +133,30 @@ static void an_auto_width_is_the_total_of_its_table(void) {
     cascade_params_free(params);
 }
 
+static void corrections_reach_widths_and_tables(void) {
+    CascadeParams *params = defaults();
+    CascadeOptions *options;
+    CascadeTexts *corrections;
+    OK(cascade_options_new(&options));
+    OK(cascade_options_set_corrected(options, true));
+    EXPECT(is_close(top_width(params, options) / top_width(params, NULL), 0.912, 1e-3));
+    OK(cascade_process_corrections(top, &corrections));
+    EXPECT(mention(corrections, "heavy quark"));
+
+    CascadeTable *plain, *corrected;
+    CascadeTotal total;
+    CascadeChannel channel;
+    OK(cascade_table_new(sm, "H", params, NULL, NULL, 0, &plain));
+    OK(cascade_table_new(sm, "H", params, options, NULL, 0, &corrected));
+    OK(cascade_table_total(plain, &total));
+    OK(cascade_table_channel(corrected, 2, &channel));
+    EXPECT(strstr(total.note, "corrected") && !strcmp(channel.daughters, "g g") && strstr(channel.corrections, "loop"));
+    cascade_table_free(plain);
+    cascade_table_free(corrected);
+    cascade_options_free(options);
+    cascade_params_free(params);
+}
+
 static void cards_round_trip(const char *path) {
     CascadeParams *written = defaults();
     CascadeParams *read;
@@ -166,7 +190,7 @@ static void failures_and_warnings_name_their_cause(void) {
     FAILS(cascade_params_set(params, "mh", 1), PARAMETER, "m_h");
 
     OK(cascade_params_set(params, "width_w", 0.01));
-    OK(cascade_process_warnings(top, params, &warnings));
+    OK(cascade_process_warnings(top, params, NULL, &warnings));
     EXPECT(mention(warnings, "below its partial width"));
     OK(cascade_params_set(params, "m_t", NAN));
     FAILS(cascade_process_width(top, params, NULL, &width), POINT, "m_t");
@@ -211,7 +235,9 @@ static void null_pointers_are_refused(void) {
     REFUSES_NULL(cascade_process_gradient(top, params, NULL, NULL, 1, &width, numbers));
     REFUSES_NULL(cascade_process_gradient(top, params, NULL, names, 2, &width, numbers));
     REFUSES_NULL(cascade_process_gradient(top, params, NULL, names, 1, &width, NULL));
-    REFUSES_NULL(cascade_process_warnings(top, NULL, &texts));
+    REFUSES_NULL(cascade_process_warnings(top, NULL, NULL, &texts));
+    REFUSES_NULL(cascade_process_corrections(NULL, &texts));
+    REFUSES_NULL(cascade_options_set_corrected(NULL, true));
     REFUSES_NULL(cascade_warm_new(NULL, NULL, &warm));
     REFUSES_NULL(cascade_warm_width(NULL, params, &width));
     REFUSES_NULL(cascade_warm_gradient(NULL, params, names, 1, &width, numbers));
@@ -234,6 +260,7 @@ int main(int count, char **arguments) {
     handles_outlive_their_model_and_give_the_textbook_width();
     windows_add_up_and_warm_agrees_with_cold();
     an_auto_width_is_the_total_of_its_table();
+    corrections_reach_widths_and_tables();
     cards_round_trip(arguments[1]);
     failures_and_warnings_name_their_cause();
     null_pointers_are_refused();

@@ -1,8 +1,8 @@
 //! A width as the command reports it.
 
 use anyhow::Result;
-use cascade::Width;
 use cascade::engine::{Params, Process, decay_length};
+use cascade::{Correction, Decay, Width};
 use serde_json::{Map, Value, json};
 
 use crate::setup::Setup;
@@ -11,6 +11,7 @@ use crate::setup::Setup;
 pub struct Computed {
     pub width: Width,
     pub gradient: Vec<f64>,
+    pub corrections: Vec<Correction>,
     pub warnings: Vec<String>,
 }
 
@@ -20,7 +21,10 @@ impl Computed {
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         let prepared = setup.model.prepare(process, params, &names, &setup.options)?;
         let result = prepared.gradient()?;
-        Ok(Computed { width: result.width, gradient: result.derivatives().to_vec(), warnings: prepared.warnings() })
+        let mut corrections = process.corrections();
+        corrections.retain(|correction| setup.is_corrected || *correction == Correction::Loop);
+        let gradient = result.derivatives().to_vec();
+        Ok(Computed { width: result.width, gradient, corrections, warnings: prepared.warnings() })
     }
 
     /// `names` are those of the derivatives.
@@ -28,7 +32,11 @@ impl Computed {
         let gradient: Map<_, _> = names.iter().cloned().zip(self.gradient.iter().map(|value| json!(value))).collect();
         json!({
             "width": self.width.value, "error": self.width.error, "c_tau": decay_length(self.width.value),
-            "gradient": gradient, "warnings": self.warnings,
+            "gradient": gradient, "corrections": spelled(&self.corrections), "warnings": self.warnings,
         })
     }
+}
+
+pub fn spelled(corrections: &[Correction]) -> Vec<String> {
+    corrections.iter().map(ToString::to_string).collect()
 }

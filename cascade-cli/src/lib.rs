@@ -18,7 +18,7 @@ use std::io::{ErrorKind, Write};
 
 use clap::{CommandFactory, Parser};
 
-/// Tree-level decay widths, decay tables and scans. Units are GeV.
+/// Decay widths, decay tables and scans. Units are GeV.
 #[derive(Parser)]
 #[command(name = "cascade", version, after_help = EXAMPLES)]
 enum Command {

@@ -27,6 +27,9 @@ pub struct ModelArguments {
     /// The relative error to reach [default: 1e-8; 1e-4 for four-body steps; 1e-6 for tables]
     #[arg(long, value_name = "X", value_parser = tolerance)]
     tolerance: Option<f64>,
+    /// Gives the best known widths: with running couplings and QCD factors, and in tables with loop-induced channels
+    #[arg(long)]
+    corrected: bool,
 }
 
 fn tolerance(text: &str) -> Result<f64, String> {
@@ -39,6 +42,7 @@ pub struct Setup {
     pub params: Params,
     pub options: Options,
     pub table_options: TableOptions,
+    pub is_corrected: bool,
     pub card: Option<Card>,
     /// The parameters that `--set` changed.
     pub changed: Vec<String>,
@@ -63,11 +67,12 @@ impl ModelArguments {
             model.check_input(name)?;
             params.set(name, *value)?;
         }
-        let options = self.tolerance.into_iter().fold(Options::default(), Options::tolerance);
+        let options = self.tolerance.into_iter().fold(Options::default().corrected(self.corrected), Options::tolerance);
         Ok(Setup {
             params,
             table_options: TableOptions::from(&options),
             options,
+            is_corrected: self.corrected,
             card,
             changed: settings().map(|(name, _)| name.clone()).collect(),
             inputs: model.files().iter().chain(&self.card).cloned().collect(),
@@ -103,7 +108,7 @@ impl Setup {
         // A scanned parameter gets a number at each point, so it is never `auto`.
         scanned.iter().try_for_each(|name| params.set(name, 0.0))?;
         let names: Vec<&str> = self.changed.iter().chain(scanned).chain(varied).map(String::as_str).collect();
-        Ok(self.model.without_effect(process, &params, &names)?)
+        Ok(self.model.without_effect(process, &params, &names, &self.options)?)
     }
 
     /// The names of a `--gradient`, which must be inputs.

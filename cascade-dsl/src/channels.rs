@@ -8,6 +8,7 @@ pub use crate::diagrams::Subtree;
 use crate::diagrams::{self, Forest};
 use crate::kernel::{self, Compilation};
 pub use crate::kernel::{Coupling, Overview};
+pub use crate::loops::{Induced, Loops};
 use crate::model::{Model, ParticleId};
 use crate::parameters::Parameters;
 pub use crate::parameters::{Argument, Zeros};

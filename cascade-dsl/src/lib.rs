@@ -11,6 +11,7 @@ mod expression;
 mod helicity;
 mod kernel;
 pub mod limits;
+mod loops;
 pub mod model;
 mod parameters;
 mod review;

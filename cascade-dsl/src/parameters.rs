@@ -6,7 +6,7 @@ use crate::diagnostic::{Result, list, suggest};
 use crate::expression::formula::{self, Scope};
 use crate::expression::verbatim::{Typed, Verbatim};
 use crate::expression::{Complex, Graph, QuickMap, Value};
-use crate::model::{Model, Parameter, ParticleId};
+use crate::model::{Model, Parameter, ParticleId, StrongPowers};
 use crate::syntax::{Expr, ExprKind, Name};
 
 /// What vanishes at the parameter points for which a table's channels are compiled. Its terms are never built.
@@ -68,6 +68,7 @@ pub(crate) struct Parameters<'a> {
     pub derived: BTreeMap<usize, Complex>,
     /// The derived parameters that a function with a branch cut has needed.
     verbatim: BTreeMap<usize, Typed>,
+    pub strong_powers: StrongPowers<'a>,
     /// Only for the channels of a table.
     zeros: Option<&'a Zeros>,
 }
@@ -92,41 +93,33 @@ impl<'a> Parameters<'a> {
             };
             return Err(name.span.error(problem));
         }
-        Ok(Parameters {
+        Ok(Parameters { inputs, ..Parameters::free(model) })
+    }
+
+    /// With no input fixed.
+    pub fn free(model: &'a Model) -> Self {
+        Parameters {
             model,
             graph: Graph::default(),
-            inputs,
+            inputs: QuickMap::default(),
             derived: BTreeMap::new(),
             verbatim: BTreeMap::new(),
+            strong_powers: StrongPowers::new(model),
             zeros: None,
-        })
+        }
     }
 
     /// With every input fixed.
     pub fn at(model: &'a Model, values: &[f64]) -> Self {
         let inputs = values.iter().map(|value| Value::number(*value + 0.0)).enumerate().collect();
-        Parameters {
-            model,
-            graph: Graph::default(),
-            inputs,
-            derived: BTreeMap::new(),
-            verbatim: BTreeMap::new(),
-            zeros: None,
-        }
+        Parameters { inputs, ..Parameters::free(model) }
     }
 
     /// For a channel of a table, in which widths and switches are [`Argument`]s.
     pub fn for_table(model: &'a Model, zeros: &'a Zeros) -> Self {
-        let mut graph = Graph::default();
-        graph.reserve(TYPICAL_CHANNEL);
-        Parameters {
-            model,
-            graph,
-            inputs: QuickMap::default(),
-            derived: BTreeMap::new(),
-            verbatim: BTreeMap::new(),
-            zeros: Some(zeros),
-        }
+        let mut parameters = Parameters { zeros: Some(zeros), ..Parameters::free(model) };
+        parameters.graph.reserve(TYPICAL_CHANNEL);
+        parameters
     }
 
     pub fn is_for_table(&self) -> bool {

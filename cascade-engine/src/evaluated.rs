@@ -9,13 +9,16 @@ use cascade_runtime::plan::Plan;
 pub(crate) struct Evaluated {
     plan: Plan,
     constants: Evaluator,
+    operands: Option<Evaluator>,
     kernels: Vec<Evaluator>,
 }
 
 impl From<Compilation> for Evaluated {
     fn from(compilation: Compilation) -> Evaluated {
         let kernels = compilation.kernels.iter().map(|kernel| Evaluator::new(&kernel.program)).collect();
-        Evaluated { plan: compilation.plan, constants: Evaluator::new(&compilation.constants.program), kernels }
+        let constants = Evaluator::new(&compilation.constants.program);
+        let operands = compilation.operands.map(|kernel| Evaluator::new(&kernel.program));
+        Evaluated { plan: compilation.plan, constants, operands, kernels }
     }
 }
 
@@ -25,6 +28,9 @@ impl Compiled for Evaluated {
     }
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
         self.constants.prepare(inputs, constants);
+    }
+    fn prepare_operands<T: Scalar>(&self, inputs: &[T], operands: &mut [T]) {
+        self.operands.iter().for_each(|program| program.prepare(inputs, operands));
     }
     fn kernel<E: Engine>(&self, index: usize, call: &mut Call<'_, E>) {
         self.kernels[index].run(call);

@@ -199,7 +199,7 @@ impl Model {
         })
     }
 
-    /// The tree-level decays of a particle. Widths that are `auto` are computed where the table needs them.
+    /// The decays of a particle. Widths that are `auto` are computed where the table needs them.
     ///
     /// `params` may also be the `Params` of a `model!` of the same model. The first table compiles its channels; those at
     /// further points cost only their integrals.

@@ -64,13 +64,21 @@ impl Model {
     ///
     /// # Errors
     /// If an input of the process is `auto` and is no width, or `params` belongs to another model.
-    pub fn without_effect(&self, process: &Process, params: &Params, names: &[&str]) -> Result<Vec<String>, Error> {
+    pub fn without_effect(
+        &self,
+        process: &Process,
+        params: &Params,
+        names: &[&str],
+        options: &Options,
+    ) -> Result<Vec<String>, Error> {
         // Any parameter may act through a decay table.
         if !self.auto_widths(process, params)?.is_empty() {
             return Ok(Vec::new());
         }
         let plan = process.plan();
-        let is_used = |name: &str| plan.inputs.iter().any(|used| plan.names[used.name] == *name);
+        let of_factors = plan.factor_inputs.iter().filter(|_| options.is_corrected());
+        let is_used =
+            |name: &str| plan.inputs.iter().chain(of_factors.clone()).any(|used| plan.names[used.name] == *name);
         let idle: BTreeSet<_> = names.iter().filter(|name| !is_used(name)).collect();
         let warning = |name| {
             format!(
@@ -149,11 +157,11 @@ impl Prepared<'_> {
         Ok(Gradient::new(width, &derivatives))
     }
 
-    /// Those of the tables behind the `auto` widths, and then [`Decay::warnings`].
+    /// Those of the tables behind the `auto` widths, and then [`Decay::warnings_with`].
     pub fn warnings(&self) -> Vec<String> {
         let of_tables = self.automatic.iter().flat_map(|(parameter, table)| {
             table.warnings.iter().map(move |warning| format!("for `{parameter}` = auto: {warning}"))
         });
-        of_tables.chain(self.process.warnings(&self.params)).collect()
+        of_tables.chain(self.process.warnings_with(&self.params, self.options)).collect()
     }
 }

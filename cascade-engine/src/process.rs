@@ -43,7 +43,7 @@ impl Process {
         starred.into_iter().collect()
     }
 
-    /// The inputs that the width depends on. One that `where` fixes is not among them.
+    /// The inputs that the tree-level width depends on. One that `where` fixes is not among them.
     pub fn inputs(&self) -> Vec<String> {
         self.plan().inputs.iter().map(|used| self.plan().names[used.name].to_string()).collect()
     }
@@ -55,6 +55,9 @@ impl Compiled for Process {
     }
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
         self.evaluated.prepare(inputs, constants);
+    }
+    fn prepare_operands<T: Scalar>(&self, inputs: &[T], operands: &mut [T]) {
+        self.evaluated.prepare_operands(inputs, operands);
     }
     fn kernel<E: Engine>(&self, index: usize, call: &mut Call<'_, E>) {
         self.evaluated.kernel(index, call);

@@ -110,7 +110,8 @@ impl Model {
         released(py, || self.0.explain(text, markup.with_program(program)))
     }
 
-    /// At each point, the record of the total, which has no words, and that of each channel.
+    /// At each point, the record of the total, which has no words, and that of each channel. Their remarks are
+    /// the table's note and the channels' corrections.
     fn tables(
         &self,
         py: Python<'_>,
@@ -132,10 +133,11 @@ impl Model {
 fn total(table: &DecayTable) -> Record {
     let width = table.width;
     let numbers = [width.value, width.error, table.lifetime, decay_length(width.value), table.complete.into()];
-    (Vec::new(), [&numbers[..], &table.gradient].concat())
+    (Vec::new(), [&numbers[..], &table.gradient].concat(), table.note.iter().cloned().collect())
 }
 
 fn channel(channel: &TableChannel) -> Record {
     let numbers = [channel.width.value, channel.width.error, channel.branching_ratio, channel.off_shell.into()];
-    (channel.daughters.clone(), [&numbers[..], &channel.gradient, &channel.ratio_gradient].concat())
+    let corrections = channel.corrections.iter().map(ToString::to_string).collect();
+    (channel.daughters.clone(), [&numbers[..], &channel.gradient, &channel.ratio_gradient].concat(), corrections)
 }

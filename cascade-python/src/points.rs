@@ -27,8 +27,8 @@ pub struct Points {
 /// The entries of the points that did not fail, the place and the exception of each that did, and the warnings.
 pub type Outcome<T> = (T, Vec<(usize, Py<PyBaseException>)>, Vec<String>);
 
-/// A part of a result, such as a channel: the words that name it, and its numbers.
-pub type Record = (Vec<String>, Vec<f64>);
+/// A part of a result, such as a channel: the words that name it, its numbers, and remarks on it.
+pub type Record = (Vec<String>, Vec<f64>, Vec<String>);
 
 struct Found<T> {
     entries: Vec<T>,

@@ -20,8 +20,9 @@ pub struct Options(pub cascade::Options);
 impl Options {
     /// A window is its line, its lower and upper mass, and whether one matching line inside is enough.
     #[new]
-    fn new(tolerance: Option<f64>, windows: Vec<(String, f64, f64, bool)>) -> Options {
-        let options = tolerance.into_iter().fold(cascade::Options::default(), cascade::Options::tolerance);
+    fn new(tolerance: Option<f64>, corrected: bool, windows: Vec<(String, f64, f64, bool)>) -> Options {
+        let options =
+            tolerance.into_iter().fold(cascade::Options::default().corrected(corrected), cascade::Options::tolerance);
         Options(windows.into_iter().fold(options, |options, (line, low, high, any)| match any {
             true => options.window_on_any(&line, low..high),
             false => options.window(&line, low..high),
@@ -55,12 +56,22 @@ impl Process {
         self.process.inputs()
     }
 
+    fn corrections(&self) -> Vec<String> {
+        self.process.corrections().iter().map(ToString::to_string).collect()
+    }
+
     fn lines(&self) -> Vec<String> {
         self.process.off_shell_lines()
     }
 
-    fn without_effect(&self, py: Python<'_>, params: &Params, names: Vec<String>) -> PyResult<Vec<String>> {
-        released(py, || self.model.without_effect(&self.process, &params.values, &borrowed(&names)))
+    fn without_effect(
+        &self,
+        py: Python<'_>,
+        params: &Params,
+        names: Vec<String>,
+        options: &Options,
+    ) -> PyResult<Vec<String>> {
+        released(py, || self.model.without_effect(&self.process, &params.values, &borrowed(&names), &options.0))
     }
 
     /// The short way to one point. There is none unless all `changes` are plain numbers.
@@ -124,7 +135,7 @@ impl Process {
     fn channels(&self, py: Python<'_>, points: &Points, options: &Options) -> PyResult<Outcome<Vec<Vec<Record>>>> {
         let record = |channel: cascade::Channel| {
             let words = [channel.process].into_iter().chain(channel.final_state).collect();
-            (words, vec![channel.width.value, channel.width.error, channel.fraction])
+            (words, vec![channel.width.value, channel.width.error, channel.fraction], Vec::new())
         };
         self.records(py, points, options, |params| {
             Ok(self.process.channels(params, &options.0)?.into_iter().map(record).collect())
@@ -135,8 +146,9 @@ impl Process {
     fn diagrams(&self, py: Python<'_>, points: &Points, options: &Options) -> PyResult<Outcome<Vec<Vec<Record>>>> {
         self.records(py, points, options, |params| {
             let parts = self.process.diagrams(params, &options.0)?;
-            let whole = (Vec::new(), [pair(parts.width), pair(parts.interference)].concat());
-            let squares = parts.squares.into_iter().map(|square| (vec![square.diagram], pair(square.width).to_vec()));
+            let whole = (Vec::new(), [pair(parts.width), pair(parts.interference)].concat(), Vec::new());
+            let squares =
+                parts.squares.into_iter().map(|square| (vec![square.diagram], pair(square.width).to_vec(), Vec::new()));
             Ok([whole].into_iter().chain(squares).collect())
         })
     }
@@ -166,7 +178,7 @@ impl Process {
         let result = self.gradient(&prepared, options)?;
         let mentioned: Vec<&str> = settings.iter().map(|(name, _)| *name).chain(names.iter().copied()).collect();
         let mut warnings = prepared.warnings();
-        warnings.extend(self.model.without_effect(&self.process, &values, &mentioned)?);
+        warnings.extend(self.model.without_effect(&self.process, &values, &mentioned, &options.0)?);
         Ok((result, warnings))
     }
 

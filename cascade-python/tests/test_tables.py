@@ -81,3 +81,20 @@ def test_a_card_keeps_its_other_blocks(sm: cascade.Model) -> None:
     with pytest.warns(cascade.CascadeWarning) as caught:
         assert " 1 7 # kept" in model.card(tables="Z", width_z=3.0)
     assert len(caught) == 2 and "not the 3.00000e0 that was set" in str(caught[-1].message)
+
+
+def test_a_corrected_table_is_that_of_the_command(sm: cascade.Model) -> None:
+    [theirs] = json.loads(command("table", "H", "--corrected", "--json"))
+    table = sm.table("H", corrected=True)
+    assert table.width.value == theirs["width"] and table.note is None
+    assert [list(own.corrections) for own in table.channels] == [own["corrections"] for own in theirs["channels"]]
+    assert "--corrected" in repr(sm.table("H")) and "corrected, by cascade" in sm.card(tables="H", corrected=True)
+
+    gluons = sm.process("H -> g g")
+    assert gluons.corrections == ["one loop", "running alpha_s", "QCD for gluons"]
+    widths = [
+        gluons.width(corrected=True),
+        gluons.warm(corrected=True).width(),
+        gluons.channels(corrected=True)[0].width,
+    ]
+    assert [own.value / table.width.value for own in widths] == pytest.approx([table.branching_ratio("g g")] * 3)

@@ -3,7 +3,7 @@
 use crate::kernel::Compiled;
 use crate::observables::{self, Breakdown, Channel};
 use crate::storage::Storage;
-use crate::{Error, Gradient, Options, Warm, Width, warnings};
+use crate::{Correction, Error, Gradient, Options, Warm, Width, corrections, warnings};
 
 /// A compiled process: what `cascade!` gives.
 ///
@@ -100,10 +100,20 @@ pub trait Decay: Compiled + Clone {
     ///
     /// It costs about as much as a few widths, so call it before and after a fit, not inside.
     fn warnings(&self, params: &Self::Params) -> Vec<String> {
+        self.warnings_with(params, &Options::default())
+    }
+
+    /// The same for the width with these options. A corrected one has warnings of its own.
+    fn warnings_with(&self, params: &Self::Params, options: &Options) -> Vec<String> {
         match self.check_model(params) {
-            Ok(()) => warnings::all(self, params),
+            Ok(()) => warnings::all(self, params, options),
             Err(error) => vec![error.to_string()],
         }
+    }
+
+    /// What the width has beyond tree level under [`Options::corrected`].
+    fn corrections(&self) -> Vec<Correction> {
+        corrections::list(self.plan())
     }
 }
 

@@ -6,9 +6,9 @@ use crate::chain::{self, Nodes};
 use crate::job::{Estimate, Job};
 use crate::kernel::Compiled;
 use crate::number::{Arithmetic, Dual, Engine, SLOPES, Scalar, WithSlopes, WithoutSlopes, dispatch, with_engines};
-use crate::plan::Plan;
+use crate::plan::{Plan, Used};
 use crate::storage::{Storage, find, is_unset};
-use crate::{Error, Gradient, Options, Width};
+use crate::{Error, Gradient, Options, Width, corrections};
 
 /// Runs `work` on `count` zeros, which are on the stack for all but very large processes.
 #[inline(always)]
@@ -53,8 +53,10 @@ pub(crate) fn width(
     options: &Options,
     nodes: Option<&mut Nodes>,
 ) -> Result<Width, Error> {
-    with_zeros(plan.inputs.len(), |inputs| {
-        inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| *input = params.read(used.index));
+    with_zeros(plan.arguments(), |inputs| {
+        let read = |used: &Used| params.read(used.index);
+        inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| *input = read(used));
+        corrections::fill(process, options.corrected, read, &mut inputs[plan.inputs.len()..])?;
         dispatch!(options, |simd| run(WithoutSlopes(simd), process, plan, inputs, options, nodes))
             .map(|(width, _)| width)
     })
@@ -74,7 +76,7 @@ pub(crate) fn gradient(
         gradient.width = width(process, plan, params, options, nodes.as_deref_mut())?;
     }
     for (names, derivatives) in names.chunks(SLOPES).zip(gradient.derivatives.chunks_mut(SLOPES)) {
-        let (width, value) = with_zeros(plan.inputs.len(), |inputs: &mut [Dual<f64>]| {
+        let (width, value) = with_zeros(plan.arguments(), |inputs: &mut [Dual<f64>]| {
             inputs.iter_mut().zip(plan.inputs.iter()).for_each(|(input, used)| input.value = params.read(used.index));
             for (slope, name) in names.iter().enumerate() {
                 match plan.inputs.iter().position(|used| plan.names[used.name] == *name) {
@@ -82,6 +84,11 @@ pub(crate) fn gradient(
                     None => drop(find(params.inputs(), name)?),
                 }
             }
+            let read = |used: &Used| {
+                let is_varied = |slope| names.get(slope).is_some_and(|name| plan.names[used.name] == *name);
+                Dual { value: params.read(used.index), slopes: std::array::from_fn(|slope| is_varied(slope).into()) }
+            };
+            corrections::fill(process, options.corrected, read, &mut inputs[plan.inputs.len()..])?;
             dispatch!(options, |simd| run(WithSlopes(simd), process, plan, inputs, options, nodes.as_deref_mut()))
         })?;
         gradient.width = width;
@@ -92,9 +99,12 @@ pub(crate) fn gradient(
 
 /// A number type in which widths can be built upon, with their derivatives if it has any.
 pub trait Integrable: Scalar {
-    /// The width from the inputs that the plan lists, and its error, which exceeds the tolerance if that could not be
+    /// The width from the plan's inputs and factors, and its error, which exceeds the tolerance if that could not be
     /// reached.
     fn width(process: &impl Compiled, inputs: &[Self], tolerance: f64) -> Result<(Self, f64), Error>;
+
+    /// The plan's factors, from their operands. Here they are compiled once, and not in every crate that uses them.
+    fn factors(plan: &Plan, operands: &[Self], factors: &mut [Self]);
 }
 
 macro_rules! integrable {
@@ -106,6 +116,11 @@ macro_rules! integrable {
                 let (width, value) =
                     dispatch!(options, |simd| best($engine(simd), process, plan, inputs, tolerance, None))?;
                 Ok((value.at_least(0.0), width.error))
+            }
+
+            #[inline(never)]
+            fn factors(plan: &Plan, operands: &[Self], factors: &mut [Self]) {
+                corrections::evaluate(plan, operands, factors);
             }
         }
     };

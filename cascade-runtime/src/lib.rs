@@ -6,6 +6,8 @@
 #[doc(hidden)]
 pub mod card;
 mod chain;
+#[doc(hidden)]
+pub mod corrections;
 mod decay;
 mod error;
 mod evaluate;
@@ -32,6 +34,7 @@ mod warnings;
 mod width;
 
 pub use card::CardReport;
+pub use corrections::Correction;
 pub use decay::Decay;
 #[doc(hidden)]
 pub use error::nearest;
@@ -47,5 +50,5 @@ pub use quadrature::{Resonance, integrate_over_mass};
 pub use serde;
 pub use warm::Warm;
 #[doc(hidden)]
-pub use warnings::lost_digits;
+pub use warnings::{cautions, lost_digits};
 pub use width::{Gradient, Width};

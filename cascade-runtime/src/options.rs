@@ -13,6 +13,7 @@ pub(crate) const FOUR_BODY_TOLERANCE: f64 = 1e-4;
 pub struct Options {
     tolerance: Option<f64>,
     pub(crate) scalar: bool,
+    pub(crate) corrected: bool,
     pub(crate) windows: Vec<Window>,
 }
 
@@ -30,6 +31,14 @@ impl Options {
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
+        self
+    }
+
+    /// With `true`, gives the best known width in place of the tree-level one: with running couplings, QCD factors, and
+    /// α(0) for real photons. [`Decay::corrections`](crate::Decay::corrections) lists those that a process gets.
+    #[must_use]
+    pub fn corrected(mut self, corrected: bool) -> Self {
+        self.corrected = corrected;
         self
     }
 
@@ -54,6 +63,11 @@ impl Options {
     pub fn window_on_any(mut self, line: &str, masses: Range<f64>) -> Self {
         self.windows.push(Window { line: line.to_owned(), low: masses.start, high: masses.end, any: true });
         self
+    }
+
+    #[doc(hidden)]
+    pub fn is_corrected(&self) -> bool {
+        self.corrected
     }
 
     #[doc(hidden)]

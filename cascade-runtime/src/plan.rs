@@ -4,6 +4,8 @@
 
 use std::borrow::Cow;
 
+pub use crate::corrections::{Factor, Strong};
+
 /// The most form factors of one line: those of a fermion.
 pub const MAX_COMPONENTS: usize = 4;
 
@@ -224,12 +226,26 @@ pub struct Plan {
     pub users: Cow<'static, [usize]>,
     /// Constants that are differences of masses.
     pub differences: Cow<'static, [usize]>,
+    /// Whether one of its vertices stands for a loop.
+    pub has_loop: bool,
+    /// What multiplies couplings in a corrected width. These and `strong` hold places among the operands.
+    pub factors: Cow<'static, [Factor<usize>]>,
+    pub strong: Strong<usize>,
+    /// The inputs that the operands follow from.
+    pub factor_inputs: Cow<'static, [Used]>,
+    pub operands: usize,
 }
 
 impl Plan {
     #[inline(always)]
     pub fn daughters_of(&self, branch: &Branch) -> &[Daughter] {
         &self.daughters[branch.daughters.range()]
+    }
+
+    /// How many numbers the program of the constants reads: the inputs, and then the factors.
+    #[inline(always)]
+    pub fn arguments(&self) -> usize {
+        self.inputs.len() + self.factors.len()
     }
 
     /// A line as the user spells it.

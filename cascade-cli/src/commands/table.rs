@@ -8,12 +8,16 @@ use cascade::engine::{Card, DecayTable, Error, TableChannel, TableOptions, decay
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
+use crate::computed::spelled;
 use crate::output::{Destination, Format, warn};
 use crate::setup::{ModelArguments, Setup};
 
+/// Wide enough for `W+ W- (off shell)`, so that the corrections of most channels line up.
+const DAUGHTERS_COLUMN: usize = 17;
+
 #[derive(clap::Args)]
 #[command(
-    after_help = "Widths are at tree level.\n\nExamples:\n  cascade table H t\n  cascade table --all --model ufo_mssm --card in.slha --slha --output out.slha"
+    after_help = "Widths are at tree level, unless they are --corrected.\n\nExamples:\n  cascade table H t --corrected\n  cascade table --all --model ufo_mssm --card in.slha --slha --output out.slha"
 )]
 pub struct Arguments {
     /// The particles
@@ -114,14 +118,14 @@ pub fn to_json(table: &DecayTable, names: &[&str]) -> Value {
     let channel = |own: &TableChannel| {
         let object = json!({
             "daughters": own.daughters, "width": own.width.value, "error": own.width.error,
-            "branching_ratio": own.branching_ratio, "off_shell": own.off_shell,
+            "branching_ratio": own.branching_ratio, "off_shell": own.off_shell, "corrections": spelled(&own.corrections),
         });
         with_derivatives(with_derivatives(object, "gradient", &own.gradient), "ratio_gradient", &own.ratio_gradient)
     };
     let object = json!({
         "particle": table.particle, "width": table.width.value, "error": table.width.error, "lifetime": table.lifetime,
         "c_tau": decay_length(table.width.value), "channels": table.channels.iter().map(channel).collect::<Value>(),
-        "complete": table.complete, "warnings": table.warnings,
+        "complete": table.complete, "warnings": table.warnings, "corrected": table.corrected, "note": table.note,
     });
     with_derivatives(object, "gradient", &table.gradient)
 }
@@ -129,13 +133,18 @@ pub fn to_json(table: &DecayTable, names: &[&str]) -> Value {
 fn write_text(table: &DecayTable, names: &[&str], out: &mut dyn Write) -> std::io::Result<()> {
     let DecayTable { particle, width, lifetime, .. } = table;
     if table.channels.is_empty() {
-        let verdict =
-            if table.complete { "no decay at tree level" } else { "the table is incomplete, and has no channel" };
-        return writeln!(out, "{particle}: {verdict}\n");
+        let verdict = match (table.complete, table.corrected) {
+            (true, true) => "no decay at tree level, or through the loops that cascade knows",
+            (true, false) => "no decay at tree level",
+            (false, _) => "the table is incomplete, and has no channel",
+        };
+        writeln!(out, "{particle}: {verdict}")?;
+        return write_end(table, out);
     }
+    let order = if table.corrected { "corrected" } else { "tree-level" };
     let length = decay_length(width.value);
     let caveat = if table.complete { "" } else { " (incomplete)" };
-    writeln!(out, "{particle}: tree-level width {width}{caveat}, lifetime {lifetime:.4e} s, c·τ {length:.4e} m")?;
+    writeln!(out, "{particle}: {order} width {width}{caveat}, lifetime {lifetime:.4e} s, c·τ {length:.4e} m")?;
     for (name, derivative) in names.iter().zip(&table.gradient) {
         writeln!(out, "  dΓ/d({name}) = {derivative:.7e}")?;
     }
@@ -150,8 +159,16 @@ fn write_text(table: &DecayTable, names: &[&str], out: &mut dyn Write) -> std::i
         for (derivative, heading) in channel.gradient.iter().zip(&headings) {
             write!(out, "{derivative:>size$.5e}  ", size = heading.chars().count() - 2)?;
         }
-        writeln!(out, "{channel}")?;
+        match spelled(&channel.corrections).join(", ") {
+            none if none.is_empty() => writeln!(out, "{channel}")?,
+            corrections => writeln!(out, "{:DAUGHTERS_COLUMN$}  [{corrections}]", channel.to_string())?,
+        }
     }
+    write_end(table, out)
+}
+
+fn write_end(table: &DecayTable, out: &mut dyn Write) -> std::io::Result<()> {
+    table.note.iter().try_for_each(|note| writeln!(out, "  note: {note}"))?;
     writeln!(out)
 }
 

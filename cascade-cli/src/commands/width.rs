@@ -3,7 +3,7 @@
 use anyhow::Result;
 use cascade::engine::decay_length;
 
-use crate::computed::Computed;
+use crate::computed::{Computed, spelled};
 use crate::output::print;
 use crate::progress::while_waiting;
 use crate::setup::ModelArguments;
@@ -45,5 +45,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let length = decay_length(result.width.value);
     print(format!("width = {}\nc·τ   = {length:.6e} m, if this is the only decay", result.width))?;
+    if !result.corrections.is_empty() {
+        print(format!("with {}", spelled(&result.corrections).join(", ")))?;
+    }
     names.iter().zip(&result.gradient).try_for_each(|(name, value)| print(format!("dΓ/d({name}) = {value:.7e}")))
 }

@@ -37,7 +37,7 @@ pub fn of_scan(arguments: &Arguments, setup: &Setup, points: &str, rows: &Rows<'
         "card": setup.card.as_ref().map(|card| digest(card.to_string().as_bytes())).transpose()?,
         "parameter values": digest(values.join(" ").as_bytes())?,
         "process or particle": [&arguments.process, &arguments.table],
-        "--tolerance, --two-body or windows": format!("{:?} {:?}", setup.options, setup.table_options),
+        "--tolerance, --corrected, --two-body or windows": format!("{:?} {:?}", setup.options, setup.table_options),
         "--gradient": rows.gradient,
         "points": points,
         "--shard": format!("{:?}", arguments.shard),

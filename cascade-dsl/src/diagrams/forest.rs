@@ -7,10 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::missing::missing_vertex;
+use super::pattern::Slot;
 use super::{Pattern, Subtree, diagrams};
 use crate::diagnostic::{Result, Span};
 use crate::expression::NodeId;
 use crate::limits;
+use crate::loops::Loops;
 use crate::model::{Model, ParticleId};
 
 pub(crate) type ClassId = usize;
@@ -82,6 +84,13 @@ impl Forest {
                             slots_of.entry((particle, slot.off_shell, daughters.clone())).or_default().push(index);
                             found = true;
                         }
+                    }
+                }
+                // Loops only stand in for a step that has no vertex, so a sum over labels stays one of tree-level decays.
+                if !found {
+                    for (particle, daughters) in through_loops(model, slot, &combinations, &classes)? {
+                        slots_of.entry((particle, false, daughters)).or_default().push(index);
+                        found = true;
                     }
                 }
                 if !found {
@@ -178,6 +187,32 @@ impl Forest {
         });
         (class, orderings)
     }
+}
+
+/// The decays of a slot that go through a loop.
+fn through_loops(
+    model: &Model,
+    slot: &Slot,
+    combinations: &BTreeSet<Vec<ClassId>>,
+    classes: &[Class],
+) -> Result<Vec<(ParticleId, Vec<ClassId>)>> {
+    let loops = Loops::new(model);
+    let mut found = Vec::new();
+    for (parent, daughters) in
+        slot.particles.iter().flat_map(|parent| combinations.iter().map(move |own| (*parent, own)))
+    {
+        let particles: Vec<_> = daughters.iter().map(|class| classes[*class].particle).collect();
+        if loops.find(model, parent, &particles).is_none() {
+            continue;
+        }
+        if slot.off_shell || daughters.iter().any(|class| classes[*class].off_shell) {
+            return Err(slot
+                .span
+                .error("this decay goes through a loop, which needs all three particles on shell; take out the `*`"));
+        }
+        found.push((parent, daughters.clone()));
+    }
+    Ok(found)
 }
 
 fn allows(

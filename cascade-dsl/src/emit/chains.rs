@@ -8,6 +8,8 @@ use super::glossary::{Definition, Glossary};
 use super::integrand::{End, Integrand, Label, integrands};
 use super::notation::Formula;
 use crate::kernel::{Compilation, ReplacedWidth};
+use crate::loops::Loops;
+use crate::model::ParticleId;
 use crate::parameters::Parameters;
 use crate::traces::{Basis, Form, Leg, Stored, Tracer};
 
@@ -16,8 +18,10 @@ pub(super) struct Channel<'a> {
     pub branch: &'a Branch,
     /// The parent, then the daughters.
     pub ends: Vec<End>,
-    /// Empty for a step of more than two daughters.
+    /// Empty for a step of more than two daughters, and for a loop.
     pub integrands: BTreeMap<Form, Integrand>,
+    /// The particles in its loop, if it has one.
+    pub inside_loop: Option<Vec<ParticleId>>,
 }
 
 /// All formulas of a process.
@@ -123,18 +127,37 @@ impl<'a> Walk<'a, '_> {
     fn channel(&mut self, parent: &End, branch: &'a Branch) -> Result<Channel<'a>, String> {
         let daughters = self.plan.daughters_of(branch);
         let (BranchKind::Vertex(_), [first, second]) = (branch.kind, daughters) else {
-            let ends = daughters.iter().map(|daughter| self.daughter(daughter, Basis::Full));
-            let ends = [Ok(parent.clone())].into_iter().chain(ends).collect::<Result<_, _>>()?;
-            return Ok(Channel { branch, ends, integrands: BTreeMap::new() });
+            return self.without_formulas(parent, branch);
         };
         let particles = [self.stable(first.name)?.leg.particle, self.stable(second.name)?.leg.particle];
         let legs = self.glossary.parameters.model.legs(parent.leg.particle, &particles);
         let rule = self.tracer.rule(&legs, &mut self.glossary.parameters)?;
+        if rule.parts.is_empty() {
+            return self.through_loop(parent, branch, particles);
+        }
         let mut ends = [parent.clone(), self.daughter(first, rule.basis(1))?, self.daughter(second, rule.basis(2))?];
         if let (Some(a), Some(b)) = (ends[1].line(), ends[2].line()) {
             ends[2].label = Some(Label { is_primed: a.number == b.number, ..b });
         }
         let integrands = integrands(&ends, &rule, branch.weight, &mut self.glossary)?;
-        Ok(Channel { branch, ends: ends.into(), integrands })
+        Ok(Channel { branch, ends: ends.into(), integrands, inside_loop: None })
+    }
+
+    /// A channel that the plan has, and the model has no vertex for.
+    fn through_loop(
+        &mut self,
+        parent: &End,
+        branch: &'a Branch,
+        daughters: [ParticleId; 2],
+    ) -> Result<Channel<'a>, String> {
+        let model = self.glossary.parameters.model;
+        let inside_loop = Some(Loops::new(model).particles_inside(model, parent.leg.particle, &daughters));
+        Ok(Channel { inside_loop, ..self.without_formulas(parent, branch)? })
+    }
+
+    fn without_formulas(&mut self, parent: &End, branch: &'a Branch) -> Result<Channel<'a>, String> {
+        let ends = self.plan.daughters_of(branch).iter().map(|daughter| self.daughter(daughter, Basis::Full));
+        let ends = [Ok(parent.clone())].into_iter().chain(ends).collect::<Result<_, _>>()?;
+        Ok(Channel { branch, ends, integrands: BTreeMap::new(), inside_loop: None })
     }
 }

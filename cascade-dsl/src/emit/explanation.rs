@@ -8,6 +8,7 @@ use super::integrand::{End, Integrand};
 use super::listing::listing;
 use super::markup::Markup;
 use super::notation::Formula;
+use crate::model::ParticleId;
 use crate::parameters::Parameters;
 use crate::traces::Form;
 use crate::{Compilation, Model, syntax};
@@ -67,6 +68,7 @@ impl Page<'_> {
             if let BranchKind::Step(step) = &channel.branch.kind {
                 text += &self.step(channel, step);
             }
+            text.extend(channel.inside_loop.as_ref().map(|inside| self.loop_of(inside, channel.branch.weight)));
             for (form, integrand) in &channel.integrands {
                 let Some(result) = result(&channel.ends[0], *form) else { continue };
                 text += &self.equation(&result, started.contains(&result), &channel.ends[1..], integrand);
@@ -110,6 +112,12 @@ impl Page<'_> {
         lines.extend((1..).zip(diagrams).map(|(number, own)| format!("  {number}. {}", self.plan.names[own.name])));
         lines.push(format!("Their interference is integrated {rule}."));
         lines.iter().map(|line| self.markup.line(line)).collect()
+    }
+
+    fn loop_of(&self, inside: &[ParticleId], weight: f64) -> String {
+        let names: Vec<String> = inside.iter().map(|particle| self.model.spelling(*particle)).collect();
+        let factor = if weight == 1.0 { "" } else { ", times 1/2" };
+        self.markup.line(&format!("One loop of each of {}, summed as amplitudes{factor}.", names.join(", ")))
     }
 
     /// `adds` says that an earlier channel has begun the sum.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use cascade_runtime::kernel::{Instruction, Op};
+use cascade_runtime::kernel::{Binary, Instruction, Op};
 
 use super::float;
 use super::slopes::through_partials;
@@ -80,7 +80,9 @@ impl<'a> Writer<'a> {
             Op::Abs => format!("{}.abs()", atom(a)),
             Op::Positive => format!("{}.at_least(0.0)", atom(a)),
             Op::Binary(function) => {
-                let function = format!("{function:?}").replace('(', "(Analytic::");
+                let scope =
+                    if matches!(function, Binary::LoopRe(_) | Binary::LoopIm(_)) { "(Loop::" } else { "(Analytic::" };
+                let function = format!("{function:?}").replace('(', scope);
                 format!("Binary::{function}.apply({}, {})", any(a), any(b))
             }
             Op::Select => format!("select({}, {}, {})", any(a), any(b), any(c)),
@@ -153,12 +155,12 @@ fn operations(steps: &[Instruction]) -> usize {
     steps.iter().filter(|step| step.op.registers() > 0 && step.op != Op::Store).count()
 }
 
-/// The function `prepare`.
-pub(super) fn constants(kernel: &Kernel) -> String {
+/// A function from inputs to constants.
+pub(super) fn constants(kernel: &Kernel, name: &str) -> String {
     let doc = format!(" Once for each parameter point: {} operations.", operations(&kernel.program.setup));
     let inputs = if kernel.program.setup.iter().any(|step| step.op == Op::Fixed) { "inputs" } else { "_" };
     let body = Writer::new(kernel, false).statements(&kernel.program.setup);
-    format!("#[doc = {doc:?}] pub fn prepare<T: Scalar>({inputs}: &[T], constants: &mut [T]) {{ {body} }}\n")
+    format!("#[doc = {doc:?}] pub fn {name}<T: Scalar>({inputs}: &[T], constants: &mut [T]) {{ {body} }}\n")
 }
 
 /// The loop over a kernel's points, after its setup.

@@ -2,6 +2,8 @@
 
 use std::fmt::Debug;
 
+use cascade_runtime::plan::Plan;
+
 use super::kernel;
 use crate::kernel::Compilation;
 
@@ -25,6 +27,7 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         list("amplitudes", "Amplitude", &plan.amplitudes),
         list("sections", "Section", &plan.sections),
         list("differences", "usize", &plan.differences),
+        list("factor_inputs", "Used", &plan.factor_inputs),
         list("users", "usize", &plan.users),
     ]
     .concat()
@@ -36,7 +39,10 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
     let functions: String = kernels.map(|(index, own)| kernel::function(own, index, is_amplitude(index))).collect();
     let arms: String =
         (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
-    let (prepare, constants) = (kernel::constants(&compilation.constants), plan.constants);
+    let Plan { constants, has_loop, strong, operands, .. } = plan;
+    let factors: String = plan.factors.iter().map(|factor| format!("Factor::{factor:?},")).collect();
+    let prepare = kernel::constants(&compilation.constants, "prepare");
+    let [prepare_operands, operands_method] = operand_items(compilation).unwrap_or_default();
     format!(
         "#[allow(clippy::approx_constant)] mod __cascade_kernels {{
             use ::cascade::__private::generated::*;
@@ -44,8 +50,13 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
                 names: Cow::Borrowed({{ const ITEMS: &[Cow<'static, str>] = &[{names}]; ITEMS }}),
                 constants: {constants},
                 {lists}
+                has_loop: {has_loop},
+                factors: Cow::Borrowed({{ const ITEMS: &[Factor<usize>] = &[{factors}]; ITEMS }}),
+                strong: {strong:?},
+                operands: {operands},
             }};
             {prepare}
+            {prepare_operands}
             {functions}
             #[inline] pub fn run<E: Engine>(kernel: usize, call: &mut Call<'_, E>) {{ match kernel {{ {arms} _ => {{ let _ = call; }} }} }}
         }}
@@ -54,11 +65,21 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
             #[inline] fn prepare<T: ::cascade::__private::generated::Scalar>(&self, __inputs: &[T], __constants: &mut [T]) {{
                 __cascade_kernels::prepare(__inputs, __constants)
             }}
+            {operands_method}
             #[inline] fn kernel<E: ::cascade::__private::generated::Engine>(&self, __index: usize, __call: &mut ::cascade::__private::generated::Call<'_, E>) {{
                 __cascade_kernels::run(__index, __call)
             }}
         }}"
     )
+}
+
+/// The function for the operands of the factors, and the method that calls it.
+fn operand_items(compilation: &Compilation) -> Option<[String; 2]> {
+    let method =
+        "fn prepare_operands<T: ::cascade::__private::generated::Scalar>(&self, __inputs: &[T], __operands: &mut [T]) {
+        __cascade_kernels::prepare_operands(__inputs, __operands)
+    }";
+    Some([kernel::constants(compilation.operands.as_ref()?, "prepare_operands"), method.to_owned()])
 }
 
 /// The same items for a process that failed to compile, so that its uses give no further errors.

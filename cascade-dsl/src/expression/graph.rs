@@ -46,6 +46,8 @@ impl Value {
 pub(crate) enum Node {
     One,
     Input(u32),
+    /// One that corrects a coupling.
+    Factor(u32),
     Fixed(u32),
     Load(u32),
     /// The first plus the number times the second.
@@ -65,7 +67,7 @@ pub(crate) enum Node {
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = NodeId> {
         let (operands, count) = match self {
-            Node::One | Node::Input(_) | Node::Fixed(_) | Node::Load(_) => ([0; 3], 0),
+            Node::One | Node::Input(_) | Node::Factor(_) | Node::Fixed(_) | Node::Load(_) => ([0; 3], 0),
             Node::Scale(a, _)
             | Node::Recip(a)
             | Node::Sqrt(a)
@@ -165,6 +167,11 @@ impl Graph {
 
     pub fn input(&mut self, index: usize) -> Value {
         self.node(Node::Input(index as u32))
+    }
+
+    pub fn factor(&mut self, index: usize) -> Value {
+        let factor = self.node(Node::Factor(index as u32));
+        self.named(factor, "correction")
     }
 
     pub fn fixed(&mut self, index: usize) -> Value {

@@ -63,8 +63,9 @@ impl<'a, 'm> Helicity<'a, 'm> {
                 parameters.mass(*particle).map_err(|error| error.message)?,
                 parameters.model.particles[*particle].spin,
             );
-            let graph = &mut parameters.graph;
             let incoming = place == daughters.len();
+            let correction = if incoming { Value::ONE } else { tracer.on_final(*particle, parameters) };
+            let graph = &mut parameters.graph;
             // Three daughters lie in the plane y = 0.
             let component = |graph: &mut Graph, mu: usize| match (incoming, mu) {
                 (true, 0) => graph.abs(mass),
@@ -73,7 +74,8 @@ impl<'a, 'm> Helicity<'a, 'm> {
             };
             let momentum = [0, 1, 2, 3].map(|mu| component(graph, mu));
             let waves = waves::external(spin, mass, momentum, incoming, graph);
-            external.push(waves.iter().enumerate().map(|(state, wave)| (state * helicities, *wave)).collect());
+            let corrected = waves.iter().map(|wave| wave.map(|entry| entry.mul(correction.into(), graph)));
+            external.push(corrected.enumerate().map(|(state, wave)| (state * helicities, wave)).collect());
             helicities *= waves.len();
             momenta.push(momentum);
         }

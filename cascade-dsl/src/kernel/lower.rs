@@ -23,7 +23,7 @@ impl Places {
 
 /// Where a program gets what it does not compute.
 pub(super) enum Sources<'a> {
-    /// The program of the constants reads the inputs, which are numbered as it meets them.
+    /// The program of the constants reads the inputs and the factors, at these places.
     Inputs(&'a mut Places),
     /// A kernel reads constants, and columns that earlier kernels have stored.
     Constants(&'a mut Places, &'a dyn Fn(NodeId) -> Option<usize>),
@@ -56,15 +56,34 @@ struct Lowering<'a> {
     literal_registers: QuickMap<u64, u32>,
 }
 
-/// The program from the inputs to `constants`, and the indices of the inputs that it reads.
-pub(super) fn lower_constants(graph: &mut Graph, constants: &Places) -> (Kernel, Vec<usize>) {
+/// The indices of what a program of constants reads, in its order: first the inputs, then the factors.
+#[derive(Default)]
+pub(super) struct Read {
+    pub inputs: Vec<usize>,
+    pub factors: Vec<usize>,
+}
+
+/// The program that computes `constants`.
+pub(super) fn lower_constants(graph: &mut Graph, constants: &Places) -> (Kernel, Read) {
+    let mut read = Read::default();
+    let mut arguments = Places::default();
+    let mut factors = Vec::new();
+    for (id, _) in uses(graph, constants.nodes.iter().copied(), |_| false) {
+        match graph.nodes[id as usize].0 {
+            Node::Input(index) => {
+                read.inputs.push(index as usize);
+                arguments.of(id);
+            }
+            Node::Factor(index) => {
+                read.factors.push(index as usize);
+                factors.push(id);
+            }
+            _ => {}
+        }
+    }
+    factors.into_iter().for_each(|id| _ = arguments.of(id));
     let outputs: Vec<_> = constants.nodes.iter().map(|node| Value { scale: 1.0, node: *node }).enumerate().collect();
-    let mut inputs = Places::default();
-    let kernel = lower(graph, "constants".to_owned(), &outputs, &Names::new(), Sources::Inputs(&mut inputs));
-    let index = |node: &NodeId| {
-        if let Node::Input(index) = graph.nodes[*node as usize].0 { Some(index as usize) } else { None }
-    };
-    (kernel, inputs.nodes.iter().filter_map(index).collect())
+    (lower(graph, "constants".to_owned(), &outputs, &Names::new(), Sources::Inputs(&mut arguments)), read)
 }
 
 /// The program that stores each of `outputs` in its column or constant.
@@ -119,7 +138,7 @@ pub(super) fn lower(
     for &(id, _) in used.iter().filter(|(id, _)| literal(*id).is_none() && unfused[id] > 0) {
         let (node, stage) = graph.nodes[id as usize];
         let (op, operands) = match (&mut sources, node) {
-            (Sources::Inputs(inputs), Node::Input(_)) => (Op::Fixed, [inputs.of(id) as u32, 0, 0]),
+            (Sources::Inputs(inputs), Node::Input(_) | Node::Factor(_)) => (Op::Fixed, [inputs.of(id) as u32, 0, 0]),
             (Sources::Constants(constants, _), _) if stage == Stage::ParameterPoint => {
                 (Op::Constant, [constants.of(id) as u32, 0, 0])
             }
@@ -188,7 +207,7 @@ impl Lowering<'_> {
         let op = match node {
             Node::Sum(a, b, ratio) => return self.sum(a, b, f64::from_bits(ratio), fused),
             Node::Scale(a, factor) => return (Op::Scale, [self.register(a), self.literal(f64::from_bits(factor)), 0]),
-            Node::Input(index) | Node::Fixed(index) => return (Op::Fixed, [index, 0, 0]),
+            Node::Input(index) | Node::Factor(index) | Node::Fixed(index) => return (Op::Fixed, [index, 0, 0]),
             Node::Load(column) => return (Op::Load, [column, 0, 0]),
             Node::One => return (Op::Literal, [self.literal(1.0), 0, 0]),
             Node::Product(..) => Op::Mul,

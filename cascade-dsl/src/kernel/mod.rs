@@ -44,6 +44,8 @@ pub struct Compilation {
     pub plan: Plan,
     /// From the inputs to the constants.
     pub constants: Kernel,
+    /// From the inputs to what its factors need, if it has any.
+    pub operands: Option<Kernel>,
     /// The kernels that the plan refers to.
     pub kernels: Vec<Kernel>,
     /// The lines whose widths a step has replaced.

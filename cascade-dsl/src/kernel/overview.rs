@@ -67,8 +67,8 @@ pub(crate) fn overview(mut parameters: Parameters<'_>) -> Overview {
         couplings.push(Coupling { legs, sizes: sums.into_iter().map(|sum| place(&mut parameters, sum)).collect() });
     }
 
-    let (kernel, inputs) = lower_constants(&mut parameters.graph, &results);
-    Overview { program: kernel.program, inputs, results: results.nodes.len(), masses, widths, couplings }
+    let (kernel, read) = lower_constants(&mut parameters.graph, &results);
+    Overview { program: kernel.program, inputs: read.inputs, results: results.nodes.len(), masses, widths, couplings }
 }
 
 /// The power of momentum and the size of each term that does not vanish. Terms that cannot be read count as large, so

@@ -7,6 +7,7 @@ pub(crate) mod native;
 mod point;
 pub(crate) mod rule;
 mod spellings;
+mod strong;
 mod ufo;
 
 use std::collections::HashMap;
@@ -15,6 +16,7 @@ use std::sync::OnceLock;
 pub(crate) use derived::Derived;
 pub use files::Files;
 pub use point::Point;
+pub(crate) use strong::StrongPowers;
 
 pub use crate::algebra::Spin;
 use crate::algebra::Structure;

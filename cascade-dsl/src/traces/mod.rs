@@ -5,7 +5,10 @@
 //! factors that do not cancel ([`factors`]). Squaring them gives the map ([`square`]).
 
 mod amplitudes;
+mod corrections;
 mod factors;
+pub(crate) mod gauge;
+mod minimal;
 mod rule;
 mod square;
 mod symbolic;
@@ -13,11 +16,15 @@ mod symbolic;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-pub(crate) use rule::Rule;
+pub(crate) use corrections::strong;
+pub(crate) use minimal::{Minimal, tensor};
+pub(crate) use rule::{Part, Rule};
 pub(crate) use symbolic::{Bilinear, SpinSum};
 
 use crate::expression::Value;
 use crate::model::{ParticleId, Spin};
+use crate::parameters::Parameters;
+use corrections::Corrections;
 
 /// A form factor of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -80,4 +87,35 @@ pub(crate) struct Leg {
 #[derive(Default)]
 pub(crate) struct Tracer {
     rules: HashMap<Vec<ParticleId>, Rc<Rule>>,
+    /// Without these, its rules are those of the model alone.
+    pub corrections: Option<Corrections>,
+}
+
+impl Tracer {
+    /// One whose rules have the factors of a corrected decay of `root`.
+    pub fn correcting(root: ParticleId) -> Tracer {
+        Tracer { corrections: Some(Corrections::new(root)), ..Tracer::default() }
+    }
+
+    /// The sum of the model's vertices with these incoming legs, in this order. The first is the parent.
+    pub fn rule(&mut self, legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rc<Rule>, String> {
+        if !self.rules.contains_key(legs) {
+            let mut rule = Rule::new(legs, parameters).map_err(|why| {
+                let names: Vec<String> = legs.iter().map(|leg| parameters.model.spelling(*leg)).collect();
+                format!("the vertex of {} cannot be used: {why}", names.join(", "))
+            })?;
+            self.correct(legs, &mut rule, parameters);
+            self.rules.insert(legs.to_vec(), Rc::new(rule));
+        }
+        Ok(Rc::clone(&self.rules[legs]))
+    }
+
+    pub fn correct(&mut self, legs: &[ParticleId], rule: &mut Rule, parameters: &mut Parameters<'_>) {
+        self.corrections.iter_mut().for_each(|corrections| corrections.apply(legs, rule, parameters));
+    }
+
+    /// The factor on the amplitude of a final particle.
+    pub fn on_final(&mut self, particle: ParticleId, parameters: &mut Parameters<'_>) -> Value {
+        self.corrections.as_mut().map_or(Value::ONE, |corrections| corrections.on_final(particle, parameters))
+    }
 }

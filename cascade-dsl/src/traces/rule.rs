@@ -2,9 +2,8 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::rc::Rc;
 
-use super::{Basis, Tracer};
+use super::Basis;
 use crate::algebra::colour::{self, Colour};
 use crate::algebra::lorentz::{self, Components};
 use crate::algebra::{Exact, Structure};
@@ -16,18 +15,24 @@ pub(crate) struct Part {
     pub colour: usize,
     pub coupling: Complex,
     pub lorentz: Components,
+    /// The power of α_s in its coupling.
+    pub strong_power: f64,
 }
 
 pub(crate) struct Rule {
     pub spins: Vec<Spin>,
-    /// The dimension of the first leg's colour representation.
-    pub parent_colours: f64,
+    /// The dimension of each leg's colour representation, negative for a conjugate one.
+    pub representations: Vec<i8>,
     pub colours: Vec<Colour>,
     /// Couplings that differ by a rational factor share a part, so that their cancellations are exact.
     pub parts: Vec<Part>,
 }
 
 impl Rule {
+    pub fn parent_colours(&self) -> f64 {
+        self.representations[0].unsigned_abs().into()
+    }
+
     /// What the vertex can tell of the fermion on a leg.
     pub fn basis(&self, leg: usize) -> Basis {
         let all = |upper: bool| {
@@ -66,7 +71,7 @@ thread_local! {
     static COMPONENTS: RefCell<Remembered> = RefCell::default();
 }
 
-fn components(structure: Structure, spins: &[Spin]) -> Result<Components, String> {
+pub(super) fn components(structure: Structure, spins: &[Spin]) -> Result<Components, String> {
     let key = (structure, spins.to_vec());
     COMPONENTS.with_borrow_mut(|known| {
         if !known.contains_key(&key) {
@@ -76,69 +81,56 @@ fn components(structure: Structure, spins: &[Spin]) -> Result<Components, String
     })
 }
 
-impl Tracer {
+impl Rule {
     /// The sum of the model's vertices with these incoming legs, in this order.
-    pub fn rule(&mut self, legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rc<Rule>, String> {
-        if !self.rules.contains_key(legs) {
-            let rule = resolve(legs, parameters).map_err(|why| {
-                let names: Vec<String> = legs.iter().map(|leg| parameters.model.spelling(*leg)).collect();
-                format!("the vertex of {} cannot be used: {why}", names.join(", "))
-            })?;
-            self.rules.insert(legs.to_vec(), Rc::new(rule));
-        }
-        Ok(Rc::clone(&self.rules[legs]))
-    }
-}
-
-fn resolve(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule, String> {
-    let model = parameters.model;
-    let spins: Vec<Spin> = legs.iter().map(|leg| model.particles[*leg].spin).collect();
-    let representations: Vec<i8> = legs.iter().map(|leg| model.particles[*leg].colour).collect();
-    let mut rule = Rule {
-        spins,
-        parent_colours: representations[0].unsigned_abs().into(),
-        colours: Vec::new(),
-        parts: Vec::new(),
-    };
-    let mut colour_structures = Vec::new();
-    for vertex in model.joining(legs).iter().map(|index| &model.vertices[*index]) {
-        let mut places = Vec::new();
-        for leg in &vertex.legs {
-            places.extend((0..legs.len()).find(|place| legs[*place] == *leg && !places.contains(place)));
-        }
-        let mut couplings = Vec::new();
-        let terms = vertex.terms(|formula| {
+    pub fn new(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule, String> {
+        let model = parameters.model;
+        let spins: Vec<Spin> = legs.iter().map(|leg| model.particles[*leg].spin).collect();
+        let representations: Vec<i8> = legs.iter().map(|leg| model.particles[*leg].colour).collect();
+        let has_colour = representations.iter().any(|colour| *colour != 1);
+        let mut rule = Rule { spins, representations, colours: Vec::new(), parts: Vec::new() };
+        let mut colour_structures = Vec::new();
+        for vertex in model.joining(legs).iter().map(|index| &model.vertices[*index]) {
+            let mut places = Vec::new();
+            for leg in &vertex.legs {
+                places.extend((0..legs.len()).find(|place| legs[*place] == *leg && !places.contains(place)));
+            }
+            let mut couplings = Vec::new();
+            let terms = vertex.terms(|formula| {
             let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
             let mut spins = legs.iter().filter_map(|leg| Some((*leg, model.particles[*leg].other_spin.as_ref()?)));
             if let Some((leg, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
                 let name = model.spelling(leg);
                 return Err(format!("`{name}` has spin {spin}, which is not supported yet; if it is an internal line, add `without {name}`"));
             }
-            couplings.extend((!coupling.is_zero()).then_some(coupling));
+            let strong_power = if has_colour { parameters.strong_powers.of(formula) } else { 0.0 };
+            couplings.extend((!coupling.is_zero()).then_some((coupling, strong_power)));
             Ok(!coupling.is_zero())
         })?;
-        for (term, coupling) in terms.iter().zip(couplings) {
-            let structure = term.colour.reordered(&places);
-            let colour =
-                colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());
-            if colour == colour_structures.len() {
-                rule.colours.push(colour::components(&structure, &representations)?);
-                colour_structures.push(structure);
-            }
-            let lorentz = components(term.lorentz.reordered(&places), &rule.spins)?;
-            let mut alike = rule.parts.iter_mut().filter(|part| part.colour == colour);
-            match alike.find_map(|part| Some((ratio(part.coupling, coupling)?, part))) {
-                Some((factor, part)) => {
-                    part.lorentz =
-                        lorentz::combine([(Exact::ONE, std::mem::take(&mut part.lorentz)), (factor, lorentz)])
+            for (term, (coupling, strong_power)) in terms.iter().zip(couplings) {
+                let structure = term.colour.reordered(&places);
+                let colour =
+                    colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());
+                if colour == colour_structures.len() {
+                    rule.colours.push(colour::components(&structure, &rule.representations)?);
+                    colour_structures.push(structure);
                 }
-                None => rule.parts.push(Part { colour, coupling, lorentz }),
+                let lorentz = components(term.lorentz.reordered(&places), &rule.spins)?;
+                let mut alike =
+                    rule.parts.iter_mut().filter(|part| part.colour == colour && part.strong_power == strong_power);
+                match alike.find_map(|part| Some((ratio(part.coupling, coupling)?, part))) {
+                    Some((factor, part)) => {
+                        part.lorentz =
+                            lorentz::combine([(Exact::ONE, std::mem::take(&mut part.lorentz)), (factor, lorentz)])
+                    }
+                    None => rule.parts.push(Part { colour, coupling, lorentz, strong_power }),
+                }
             }
         }
+        rule.parts.retain(|part| !part.lorentz.is_empty());
+        if rule.parts.iter().flat_map(|part| &part.lorentz).any(|(_, value)| value.overflowed()) {
+            return Err("its exact coefficients overflow".to_owned());
+        }
+        Ok(rule)
     }
-    rule.parts.retain(|part| !part.lorentz.is_empty());
-    if rule.parts.iter().flat_map(|part| &part.lorentz).any(|(_, value)| value.overflowed()) {
-        return Err("its exact coefficients overflow".to_owned());
-    }
-    Ok(rule)
 }

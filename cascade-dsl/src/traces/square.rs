@@ -316,7 +316,7 @@ impl Tracer {
         let couplings = couplings(&squared, rule, graph);
 
         // Two-body phase space is λ^½ / (8π M²). An off-shell daughter brings ds / 2π = m dm / π; an on-shell parent 1 / 2M.
-        let mut constant = 1.0 / (8.0 * PI * rule.parent_colours);
+        let mut constant = 1.0 / (8.0 * PI * rule.parent_colours());
         let mut common = times(&squared.kallen_root, &vec![(PARENT, -4)]);
         for (index, leg) in shape.legs.iter().enumerate() {
             let (mut number, mut power) = spinor_norm(index, leg);

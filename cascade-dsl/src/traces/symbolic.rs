@@ -43,7 +43,7 @@ impl SpinSum {
         for ((forms, left, right), sum) in polynomials(&squared, &shape, legs) {
             let (re, im) = colour::overlap(&rule.colours[couplings[left].0], &rule.colours[couplings[right].0])?;
             let product = couplings[left].1.mul(couplings[right].1.conj(), graph);
-            let average = average(&shape, forms[0]) / rule.parent_colours;
+            let average = average(&shape, forms[0]) / rule.parent_colours();
             // Re(c z) = Re c Re z + Re(i c) Im z, where c is the colour factor times the sum.
             for (imaginary, value, turn) in [(false, product.re, Exact::ONE), (true, product.im, Exact::I)] {
                 for (colour, phase) in [(re, turn), (im, turn * Exact::I)] {

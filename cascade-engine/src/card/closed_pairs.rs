@@ -7,7 +7,7 @@ use super::decays::Row;
 use crate::error::Error;
 use crate::model::Model;
 use crate::params::Params;
-use crate::table::{TableChannel, TableOptions};
+use crate::table::{DecayTable, TableChannel, TableOptions};
 
 /// The relative error of a final state's share of its pair. Interference, which the shares lack, matters more.
 const TOLERANCE: f64 = 1e-4;
@@ -20,12 +20,19 @@ struct Pair<'a> {
     params: &'a Params,
     parent: &'a str,
     daughters: [&'a str; 2],
+    options: Options,
 }
 
 /// The rows that share the ratio of `channel`; none if it is open. One daughter stays on shell, if any can.
-pub fn open(model: &Model, params: &Params, parent: &str, channel: &TableChannel) -> Result<Option<Vec<Row>>, String> {
+pub fn open(
+    model: &Model,
+    params: &Params,
+    table: &DecayTable,
+    channel: &TableChannel,
+) -> Result<Option<Vec<Row>>, String> {
     let [first, second] = &channel.daughters[..] else { return Ok(None) };
-    let pair = Pair { model, params, parent, daughters: [first, second] };
+    let options = Options::default().tolerance(TOLERANCE).corrected(table.corrected);
+    let pair = Pair { model, params, parent: &table.particle, daughters: [first, second], options };
     let text = |error: Error| error.to_string();
     if !channel.off_shell || pair.fits(&channel.daughters).map_err(text)? {
         return Ok(None);
@@ -86,7 +93,7 @@ impl Pair<'_> {
             let names = [ends(0), ends(1)].concat();
             if self.fits(&names)? {
                 let process = self.model.process(&self.text(fates))?;
-                states.push((names, process.width_with(self.params, &Options::default().tolerance(TOLERANCE))?.value));
+                states.push((names, process.width_with(self.params, &self.options)?.value));
             }
         }
         states.retain(|(_, width)| *width > 0.0);

@@ -43,7 +43,8 @@ impl Block {
             rows.push(Row { mode: Mode { ratio: channel.branching_ratio, daughters }, label: channel.to_string() });
         }
         let caveat = if table.complete { "" } else { ", incomplete" };
-        let comment = format!("{}, at tree level{caveat}, by cascade", table.particle);
+        let order = if table.corrected { "corrected" } else { "at tree level" };
+        let comment = format!("{}, {order}{caveat}, by cascade", table.particle);
         Ok(Some(Block { code: table.code.ok_or_else(missing)?, width, comment, rows }))
     }
 
@@ -116,7 +117,7 @@ impl Tables<'_> {
     fn open_closed_pairs(&self, block: &mut Block, table: &DecayTable) -> Vec<String> {
         let mut warnings = Vec::new();
         for (row, channel) in std::mem::take(&mut block.rows).into_iter().zip(&table.channels) {
-            match closed_pairs::open(self.model, self.params, &table.particle, channel) {
+            match closed_pairs::open(self.model, self.params, table, channel) {
                 Ok(Some(rows)) => rows.into_iter().for_each(|row| block.add(row)),
                 Ok(None) => block.add(row),
                 Err(why) => {

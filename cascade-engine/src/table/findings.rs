@@ -141,7 +141,7 @@ impl<T: Number> Review<'_, T> {
     fn large_error(&self, decays: &Decays<T>) -> Option<String> {
         let total = decays.total();
         let relative = total.error / total.size();
-        (relative > (2.0 * NOTICED).max(10.0 * self.point.tolerance)).then(|| {
+        (relative > (2.0 * NOTICED).max(10.0 * self.point.accuracy.tolerance)).then(|| {
             format!(
                 "the integrals of {} did not converge: its total has an error of {:.0}%",
                 self.name(self.parent),
@@ -193,7 +193,8 @@ impl<T: Number> Review<'_, T> {
             felt.into_iter().filter(|(_, (computed, part))| *computed > 0.0 && *part > NOTICED * decays.total().size());
         let warning = |(line, (computed, _)): (ParticleId, (f64, f64))| {
             let width = self.stale(line, computed)?;
-            Some(format!("{width} may be stale: near the pole the table uses its tree-level total, {computed:.4e} GeV"))
+            let order = if self.point.accuracy.is_corrected { "corrected" } else { "tree-level" };
+            Some(format!("{width} may be stale: near the pole the table uses its {order} total, {computed:.4e} GeV"))
         };
         noticed.filter_map(warning).collect()
     }
@@ -206,9 +207,8 @@ impl<T: Number> Review<'_, T> {
         let total = decays.total().size();
         let width = self.stale(self.parent, total).filter(|_| was_given)?;
         let name = self.name(self.parent);
-        Some(format!(
-            "{width} is stale, or holds more than tree level: the table's total for {name} is {total:.4e} GeV"
-        ))
+        let own = if self.point.accuracy.is_corrected { "the table's corrections" } else { "tree level" };
+        Some(format!("{width} is stale, or holds more than {own}: the table's total for {name} is {total:.4e} GeV"))
     }
 }
 

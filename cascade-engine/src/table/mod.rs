@@ -4,6 +4,7 @@
 //! [`findings`] of each pass, with four derivatives at a time, make up the [`result`].
 
 mod catalogue;
+mod corrections;
 mod estimate;
 mod findings;
 mod number;
@@ -27,9 +28,10 @@ pub use options::TableOptions;
 pub use result::{DecayTable, TableChannel, decay_length};
 
 use crate::error::Error;
+use corrections::Corrections;
 use findings::Findings;
 use number::Number;
-use point::{Inputs, Point};
+use point::{Accuracy, Inputs, Point};
 
 /// Makes the tables of one model.
 pub(crate) struct Tabulator<'a> {
@@ -86,7 +88,8 @@ impl Tabulator<'_> {
     }
 
     fn pass<T: Number>(&self, parents: &[ParticleId], inputs: Inputs<'_>) -> Result<Tables, Error> {
-        let mut point = Point::<T>::new(self.model, self.catalogues, inputs, self.options.tolerance);
+        let accuracy = Accuracy { tolerance: self.options.tolerance, is_corrected: self.options.corrected };
+        let mut point = Point::<T>::new(self.model, self.catalogues, inputs, accuracy);
         if point.needs_auto_widths() {
             point = point.with_widths(&self.auto_widths(&point)?);
         }
@@ -94,7 +97,7 @@ impl Tabulator<'_> {
         let line_widths = vec![OnceCell::new(); self.model.particles.len()];
         let table = |parent: &ParticleId| {
             let findings = self.findings(&point, *parent, &line_widths)?;
-            Ok(self.table(*parent, findings, inputs.slopes.len()))
+            Ok(self.table(&point, *parent, findings, inputs.slopes.len()))
         };
         Ok(parents.iter().map(table).collect())
     }
@@ -126,12 +129,20 @@ impl Tabulator<'_> {
     }
 
     /// The table, with the first `slopes` derivatives.
-    fn table<T: Number>(&self, parent: ParticleId, findings: Findings<T>, slopes: usize) -> DecayTable {
-        let Findings { mut partials, complete, warnings } = findings;
+    fn table<T: Number>(
+        &self,
+        point: &Point<T>,
+        parent: ParticleId,
+        findings: Findings<T>,
+        slopes: usize,
+    ) -> DecayTable {
+        let Findings { mut partials, complete, mut warnings } = findings;
         partials.sort_by(|a, b| b.width.size().total_cmp(&a.width.size()));
         let total: number::Amount<T> = partials.iter().map(|partial| partial.width).sum();
         let particles = &self.model.particles;
-        let channel = |partial: rules::Partial<T>| TableChannel {
+        let corrections = Corrections { point, parent, partials: &partials };
+        warnings.extend(corrections.warnings());
+        let channel = |partial: &rules::Partial<T>| TableChannel {
             daughters: partial.daughters.iter().map(|daughter| particles[*daughter].name.clone()).collect(),
             codes: partial.daughters.iter().map(|daughter| particles[*daughter].pdg).collect(),
             off_shell: partial.off_shell,
@@ -139,6 +150,7 @@ impl Tabulator<'_> {
             gradient: partial.width.value.slopes()[..slopes].to_vec(),
             branching_ratio: partial.width.size() / total.size(),
             ratio_gradient: (partial.width.value / total.value).slopes()[..slopes].to_vec(),
+            corrections: corrections.of(partial),
         };
         DecayTable {
             particle: particles[parent].name.clone(),
@@ -146,9 +158,11 @@ impl Tabulator<'_> {
             width: Width::new(total.size(), total.error),
             gradient: total.value.slopes()[..slopes].to_vec(),
             lifetime: result::HBAR / total.size(),
-            channels: partials.into_iter().map(channel).collect(),
+            channels: partials.iter().map(channel).collect(),
             complete,
             warnings,
+            corrected: self.options.corrected,
+            note: corrections.note(),
         }
     }
 }

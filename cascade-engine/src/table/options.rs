@@ -7,19 +7,21 @@ use cascade_runtime::Options;
 pub struct TableOptions {
     pub(crate) tolerance: f64,
     pub(crate) two_body: bool,
+    pub(crate) corrected: bool,
     pub(crate) gradient: Vec<String>,
 }
 
 impl Default for TableOptions {
     fn default() -> Self {
-        TableOptions { tolerance: 1e-6, two_body: false, gradient: Vec::new() }
+        TableOptions { tolerance: 1e-6, two_body: false, corrected: false, gradient: Vec::new() }
     }
 }
 
-/// With the same tolerance, if one was chosen.
+/// With the same corrections, and the same tolerance if one was chosen.
 impl From<&Options> for TableOptions {
     fn from(options: &Options) -> Self {
-        options.chosen_tolerance().into_iter().fold(TableOptions::default(), TableOptions::tolerance)
+        let own = TableOptions::default().corrected(options.is_corrected());
+        options.chosen_tolerance().into_iter().fold(own, TableOptions::tolerance)
     }
 }
 
@@ -35,6 +37,13 @@ impl TableOptions {
     #[must_use]
     pub fn two_body(mut self, only: bool) -> Self {
         self.two_body = only;
+        self
+    }
+
+    /// With `true`, gives the best known widths as [`Options::corrected`] does, and the channels that need a loop.
+    #[must_use]
+    pub fn corrected(mut self, corrected: bool) -> Self {
+        self.corrected = corrected;
         self
     }
 

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use cascade_dsl::Model;
 use cascade_dsl::channels::{Argument, Zeros};
 use cascade_dsl::model::{ParticleId, Spin};
+use cascade_runtime::corrections;
 use cascade_runtime::kernel::Compiled;
+use cascade_runtime::plan::Used;
 use cascade_runtime::storage::{Storage, is_unset};
 use smallvec::SmallVec;
 
@@ -44,9 +46,16 @@ pub(super) struct Inputs<'a> {
     pub slopes: &'a [usize],
 }
 
+/// How each channel is computed.
+#[derive(Clone, Copy)]
+pub(super) struct Accuracy {
+    pub tolerance: f64,
+    pub is_corrected: bool,
+}
+
 pub(super) struct Point<T> {
     pub catalogue: Arc<Catalogue>,
-    pub tolerance: f64,
+    pub accuracy: Accuracy,
     /// With `auto` at zero.
     inputs: Vec<T>,
     auto: Vec<bool>,
@@ -59,21 +68,21 @@ pub(super) struct Point<T> {
 }
 
 impl<T: Number> Point<T> {
-    pub fn new(model: &Arc<Model>, catalogues: &Catalogues, inputs: Inputs<'_>, tolerance: f64) -> Point<T> {
+    pub fn new(model: &Arc<Model>, catalogues: &Catalogues, inputs: Inputs<'_>, accuracy: Accuracy) -> Point<T> {
         let vanishes = |index: usize| inputs.values.read(index) == 0.0 && !inputs.varied.contains(&index);
         let zeros = Zeros { inputs: (0..model.inputs.len()).map(vanishes).collect(), masses: Vec::new() };
         let values = (0..model.inputs.len()).map(|index| inputs.values.read(index));
         let auto: Vec<bool> = values.clone().map(is_unset).collect();
         let input =
             |(index, value)| T::input(if auto[index] { 0.0 } else { value }, |k| inputs.slopes.get(k) == Some(&index));
-        let point = Point::with(catalogues.get(model, zeros), values.enumerate().map(input).collect(), auto, tolerance);
+        let point = Point::with(catalogues.get(model, zeros), values.enumerate().map(input).collect(), auto, accuracy);
 
         let masses: Vec<ParticleId> = (0..model.particles.len()).filter(|id| point.hides_zero_mass(*id)).collect();
         if masses.is_empty() {
             return point;
         }
         let zeros = Zeros { masses, ..point.catalogue.zeros.clone() };
-        Point::with(catalogues.get(model, zeros), point.inputs, point.auto, tolerance)
+        Point::with(catalogues.get(model, zeros), point.inputs, point.auto, accuracy)
     }
 
     /// The point at which these particles' width parameters have these values.
@@ -84,10 +93,10 @@ impl<T: Number> Point<T> {
             inputs[input] = width;
             auto[input] = false;
         }
-        Point::with(Arc::clone(&self.catalogue), inputs, auto, self.tolerance)
+        Point::with(Arc::clone(&self.catalogue), inputs, auto, self.accuracy)
     }
 
-    fn with(catalogue: Arc<Catalogue>, inputs: Vec<T>, auto: Vec<bool>, tolerance: f64) -> Point<T> {
+    fn with(catalogue: Arc<Catalogue>, inputs: Vec<T>, auto: Vec<bool>, accuracy: Accuracy) -> Point<T> {
         let read: Vec<T> = catalogue.overview.inputs.iter().map(|index| inputs[*index]).collect();
         let mut overview = vec![T::zero(); catalogue.overview.results];
         catalogue.evaluator.prepare(&read, &mut overview);
@@ -98,7 +107,7 @@ impl<T: Number> Point<T> {
             pair_totals: vec![OnceCell::new(); masses.len()],
             reach: OnceCell::new(),
             catalogue,
-            tolerance,
+            accuracy,
             inputs,
             auto,
             overview,
@@ -187,20 +196,41 @@ impl<T: Number> Point<T> {
         process: &Evaluated,
         width: impl Fn(ParticleId) -> T,
         is_on: impl Fn(usize) -> bool,
-    ) -> SmallVec<[T; 32]> {
-        let argument = |index: usize| match Argument::at(index, self.model()) {
+        is_corrected: bool,
+    ) -> Result<SmallVec<[T; 32]>, cascade_runtime::Error> {
+        let read = |used: &Used| match Argument::at(used.index, self.model()) {
             Argument::Input(index) => self.inputs[index],
             Argument::Width(particle) => width(particle),
             Argument::Switch(switch) => T::constant(f64::from(is_on(switch))),
         };
-        process.plan().inputs.iter().map(|used| argument(used.index)).collect()
+        let plan = process.plan();
+        let mut arguments: SmallVec<_> = plan.inputs.iter().map(read).collect();
+        arguments.resize(plan.arguments(), T::zero());
+        corrections::fill(process, is_corrected, read, &mut arguments[plan.inputs.len()..])?;
+        Ok(arguments)
+    }
+
+    /// Those for checks, with all diagrams. No check depends on the factors.
+    fn plain_arguments(&self, process: &Evaluated) -> Option<SmallVec<[f64; 32]>> {
+        let arguments = self.arguments(process, |particle| self.pair_total(particle), |_| true, false);
+        Some(arguments.ok()?.iter().map(|own| own.value()).collect())
     }
 
     /// A warning, if a parameter of a compiled channel loses digits that move its width by more than `negligible`.
     pub fn lost_digits(&self, process: &Evaluated, negligible: f64) -> Option<String> {
-        let arguments = self.arguments(process, |particle| self.pair_total(particle), |_| true);
-        let values: SmallVec<[f64; 32]> = arguments.iter().map(|own| own.value()).collect();
-        cascade_runtime::lost_digits(process, &values, negligible)
+        cascade_runtime::lost_digits(process, &self.plain_arguments(process)?, negligible)
+    }
+
+    /// The warnings that the compiler has prepared for a channel.
+    pub fn cautions(&self, process: &Evaluated) -> Vec<String> {
+        self.plain_arguments(process)
+            .map(|arguments| cascade_runtime::cautions(process, &arguments))
+            .unwrap_or_default()
+    }
+
+    /// The warnings about the factors of a channel.
+    pub fn correction_warnings(&self, process: &Evaluated) -> Vec<String> {
+        corrections::warnings(process, |used| self.inputs[used.index].value())
     }
 
     /// The width of a compiled channel, with these [`arguments`](Self::arguments).
@@ -209,11 +239,11 @@ impl<T: Number> Point<T> {
         process: &Evaluated,
         width: impl Fn(ParticleId) -> T,
         is_on: impl Fn(usize) -> bool,
-        tolerance: f64,
+        accuracy: Accuracy,
     ) -> Result<Amount<T>, Failure> {
-        let arguments = self.arguments(process, width, is_on);
-        let (value, error) =
-            T::width(process, &arguments, tolerance).map_err(|error| Failure::Runtime(Box::new(error)))?;
+        let result = self.arguments(process, width, is_on, accuracy.is_corrected);
+        let result = result.and_then(|arguments| T::width(process, &arguments, accuracy.tolerance));
+        let (value, error) = result.map_err(|error| Failure::Runtime(Box::new(error)))?;
         Ok(Amount { value, error })
     }
 
@@ -227,13 +257,19 @@ impl<T: Number> Point<T> {
     ) -> Result<Amount<T>, Failure> {
         let step = self.catalogue.step(state);
         let Some(process) = &step.process else { return Ok(Amount::zero()) };
-        self.evaluate(process, width, |switch| chosen(step.switches[switch]), tolerance)
+        self.evaluate(process, width, |switch| chosen(step.switches[switch]), Accuracy { tolerance, ..self.accuracy })
     }
 
     /// The width of a pair. Its off-shell daughters have the widths of their [`open_decays`](Self::open_decays).
     pub fn pair_width(&self, channel: &Channel) -> Result<Amount<T>, Failure> {
         let process = channel.as_ref().map_err(|why| Failure::Unsupported(why.clone()))?;
-        self.evaluate(process, |particle| self.pair_total(particle), |_| true, self.tolerance)
+        self.evaluate(process, |particle| self.pair_total(particle), |_| true, self.accuracy)
+    }
+
+    /// The corrected width of a pair on shell, also in a table at tree level.
+    pub fn corrected_width(&self, process: &Evaluated) -> Option<f64> {
+        let accuracy = Accuracy { is_corrected: true, ..self.accuracy };
+        Some(self.evaluate(process, |_| T::zero(), |_| true, accuracy).ok()?.size())
     }
 
     /// The width of a vertex with two daughters, both on shell.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use cascade_runtime::Width;
+use cascade_runtime::{Correction, Width};
 
 /// ħ in GeV s, and ħc in GeV m. Both are exact in the SI.
 pub(super) const HBAR: f64 = 6.582_119_569_509_067e-25;
@@ -13,7 +13,7 @@ pub fn decay_length(width: f64) -> f64 {
     HBAR_C / width
 }
 
-/// All tree-level decays of a particle.
+/// All decays of a particle.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DecayTable {
@@ -34,6 +34,10 @@ pub struct DecayTable {
     pub complete: bool,
     /// What limits the table's meaning.
     pub warnings: Vec<String>,
+    /// Whether it was asked to be [corrected](crate::TableOptions::corrected). Otherwise it is at tree level.
+    pub corrected: bool,
+    /// For a tree-level table that lacks a large correction, one line that says so.
+    pub note: Option<String>,
 }
 
 impl DecayTable {
@@ -87,6 +91,8 @@ pub struct TableChannel {
     pub branching_ratio: f64,
     /// The derivatives of that, in the same order.
     pub ratio_gradient: Vec<f64>,
+    /// What it has beyond tree level.
+    pub corrections: Vec<Correction>,
 }
 
 /// The daughters, with a note if they are off shell.

@@ -97,3 +97,34 @@ fn a_restriction_applies_only_on_request() {
     assert!(width("H -> mu+ mu-", &load("ufo_sm"), &load("ufo_sm").params()) > 0.0);
     assert_eq!(width("H -> mu+ mu-", &restricted, &restricted.params()), 0.0);
 }
+
+#[test]
+#[ignore = "needs ufo_sm"]
+fn the_two_standard_models_agree_on_loops_and_corrections() {
+    let sm = Model::standard();
+    // The UFO model has no masses for u, d and s, and derives that of the W from α.
+    let ours = point(&sm, &[("m_u", 0.0), ("m_d", 0.0), ("m_s", 0.0), ("m_h", 400.0)]);
+    let get = |name: &str| ours.get(name).unwrap();
+    let alpha = 2f64.sqrt() * get("g_f") * get("m_w").powi(2) * (1.0 - (get("m_w") / get("m_z")).powi(2))
+        / std::f64::consts::PI;
+    let ufo = load("ufo_sm");
+    let mut theirs = point(&ufo, &[("aEWM1", 1.0 / alpha), ("Gf", get("g_f")), ("MZ", get("m_z")), ("MH", get("m_h"))]);
+    let fermions = [
+        ("m_t", "MT ymt"),
+        ("m_b", "MB ymb"),
+        ("m_c", "MC ymc"),
+        ("m_tau", "MTA ymtau"),
+        ("m_mu", "MM ymm"),
+        ("m_e", "Me yme"),
+    ];
+    for (own, names) in fermions {
+        names.split(' ').for_each(|name| theirs.set(name, get(own)).unwrap());
+    }
+    for text in ["H -> a a", "H -> g g", "H -> Z a", "H -> b b~", "H -> t t~", "Z -> c c~"] {
+        for options in [false, true].map(|corrected| Options::default().corrected(corrected)) {
+            let [a, b] = [(&sm, &ours), (&ufo, &theirs)]
+                .map(|(model, point)| process(text, model).width_with(point, &options).unwrap().value);
+            assert!((a / b - 1.0).abs() < 1e-10, "{text}: {a:e} and {b:e}");
+        }
+    }
+}

@@ -72,20 +72,22 @@ def name_list(names: str | Iterable[str]) -> list[str]:
     return listed
 
 
-def options(tolerance: float | None, windows: Windows = None, windows_any: Windows = None) -> _native.Options:
+def options(
+    tolerance: float | None, corrected: bool, windows: Windows = None, windows_any: Windows = None
+) -> _native.Options:
     try:
         if windows is None and windows_any is None:
-            return _uncut(tolerance)
-        return _native.Options(tolerance, _cuts(windows, False) + _cuts(windows_any, True))
+            return _uncut(tolerance, corrected)
+        return _native.Options(tolerance, corrected, _cuts(windows, False) + _cuts(windows_any, True))
     except (AttributeError, TypeError, ValueError) as cause:
-        shapes = "a tolerance is a number such as 1e-6, and windows are as in {'Z*': (12, 120)}"
+        shapes = "a tolerance is a number such as 1e-6, `corrected` is True or False, and windows are as in {'Z*': (12, 120)}"
         raise ArgumentError(f"{shapes}: {cause}") from cause
 
 
 @functools.lru_cache
-def _uncut(tolerance: float | None) -> _native.Options:
+def _uncut(tolerance: float | None, corrected: bool) -> _native.Options:
     """A fit asks for the same on every call."""
-    return _native.Options(tolerance, [])
+    return _native.Options(tolerance, corrected, [])
 
 
 def _cuts(windows: Windows, is_any: bool) -> list[tuple[str, float, float, bool]]:

@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from .results import Numbers
     from .table import Table, TableChannel
 
-HEADINGS = ("daughters", "branching ratio", "width / GeV", "error / GeV")
+HEADINGS = ("daughters", "branching ratio", "width / GeV", "error / GeV", "corrections")
 
 
 def text(table: Table) -> str:
     rows = [HEADINGS, *map(_cells, table.channels)] if table.channels else []
     sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, sizes)).rstrip() for row in rows]
-    return "\n".join([_title(table), *lines])
+    return "\n".join([_title(table), *lines, *([f"  note: {table.note}"] if table.note else [])])
 
 
 def html(table: Table) -> str:
@@ -30,6 +30,7 @@ def html(table: Table) -> str:
     head = f"<caption>{escape(_title(table))}</caption><thead>{row('th', HEADINGS)}</thead>"
     body = "".join(row("td", _cells(channel)) for channel in table.channels)
     notes = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in table.warnings)
+    notes += f"<p>Note: {escape(table.note)}</p>" if table.note else ""
     return f"<table>{head}<tbody>{body}</tbody></table>{notes}"
 
 
@@ -48,7 +49,8 @@ def _title(table: Table) -> str:
 def _cells(channel: TableChannel) -> tuple[str, ...]:
     daughters = " ".join(channel.daughters) + (" (off shell)" if np.any(channel.off_shell) else "")
     width = channel.width
-    return daughters, _span(channel.branching_ratio, ".5e"), _span(width.value, ".5e"), _span(width.error, ".0e")
+    numbers = _span(channel.branching_ratio, ".5e"), _span(width.value, ".5e"), _span(width.error, ".0e")
+    return daughters, *numbers, ", ".join(channel.corrections)
 
 
 def _span(numbers: Numbers, form: str) -> str:
@@ -76,6 +78,7 @@ def frame(table: Table) -> pandas.DataFrame:
         ("width", column([channel.width.value for channel in channels])),
         ("error", column([channel.width.error for channel in channels])),
         ("off_shell", column([channel.off_shell for channel in channels])),
+        ("corrections", column([", ".join(channel.corrections) for channel in channels])),
     ]
     for name in table.derivatives:
         columns.append((f"d_width/d_{name}", column([channel.derivatives[name] for channel in channels])))

@@ -19,10 +19,12 @@ class Evaluation:
     params: _native.Params
     warner: Warner
 
-    def points(self, values: dict[str, Any], errors: Errors, varied: Sequence[str] = ()) -> Points:
+    def points(
+        self, values: dict[str, Any], options: _native.Options, errors: Errors, varied: Sequence[str] = ()
+    ) -> Points:
         points = Points(self.params, values, errors)
         self.params.check_inputs([*varied])
-        points.warnings = tuple(self.native.without_effect(points.representative(), [*values, *varied]))
+        points.warnings = tuple(self.native.without_effect(points.representative(), [*values, *varied], options))
         return points
 
     def width(self, values: dict[str, Any], options: _native.Options, errors: Errors) -> Width:
@@ -45,7 +47,7 @@ class Evaluation:
     def _at_points(
         self, names: list[str], values: dict[str, Any], options: _native.Options, errors: Errors
     ) -> Gradient:
-        points = self.points(values, errors, names)
+        points = self.points(values, options, errors, names)
         rows = points.numbers(lambda block: self.native.gradients(block, options, names), 2 + len(names))
         self.warner.give(points.warnings)
         width = _width(points, rows)
@@ -79,8 +81,8 @@ class Evaluation:
         squares = {diagram: _width(points, rows) for (diagram,), rows in records.items()}
         return Breakdown(_width(points, whole), squares, _width(points, whole[2:]))
 
-    def warnings(self, points: Points) -> tuple[str, ...]:
-        points.records(lambda block: self.native.checks(block, _native.Options(None, [])))
+    def warnings(self, points: Points, options: _native.Options) -> tuple[str, ...]:
+        points.records(lambda block: self.native.checks(block, options))
         return points.warnings
 
 

@@ -14,7 +14,7 @@ from .errors import ArgumentError, ParameterError, PointError
 
 T = TypeVar("T")
 Outcome: TypeAlias = tuple[T, list[tuple[int, PointError]], list[str]]
-Record: TypeAlias = tuple[list[str], list[float]]
+Record: TypeAlias = tuple[list[str], list[float], list[str]]
 
 # The points of a block keep many cores busy, while its results stay within some megabytes.
 NUMBERS_IN_BLOCK = 1 << 17
@@ -37,6 +37,8 @@ class Points:
         self._base = at_one_point(params, self._automatic)
         self.failures: dict[tuple[int, ...], str] = {}
         self.warnings: tuple[str, ...] = ()
+        # By the words of a record, those of all points.
+        self.remarks: dict[tuple[str, ...], tuple[str, ...]] = {}
 
     def representative(self) -> _native.Params:
         """A point with the same widths `auto` as all others."""
@@ -57,11 +59,13 @@ class Points:
         for places, found in self._blocks(compute, FEWEST_POINTS_IN_BLOCK):
             has_failed[places] = False
             for place, own in zip(places, found, strict=True):
-                for words, numbers in own:
+                for words, numbers, remarks in own:
                     key = tuple(words)
                     if key not in records:
                         records[key] = np.zeros((len(numbers), self.size))
                     records[key][:, place] += numbers
+                    if remarks:
+                        self.remarks[key] = tuple(dict.fromkeys([*self.remarks.get(key, ()), *remarks]))
         for rows in records.values():
             rows[:, has_failed] = np.nan
         return records

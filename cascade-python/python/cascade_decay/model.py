@@ -180,6 +180,7 @@ class Model:
         *,
         gradient: str | Iterable[str] = (),
         two_body: bool = False,
+        corrected: bool = False,
         tolerance: float | None = None,
         errors: Errors = "raise",
         **named: ArrayLike,
@@ -191,13 +192,14 @@ class Model:
             parameters: Changes to the model's inputs, as are keywords. Arrays broadcast. A width may be `"auto"`.
             gradient: The parameters to give derivatives by.
             two_body: Whether to give only the open pairs, on shell.
+            corrected: Whether to give the best known widths, with the channels that need a loop.
             tolerance: The relative error of each integral of up to three bodies. The default is 1e-6.
             errors: With `"nan"`, a failed point gives NaN and its reason in `failures`, and raises no `PointError`.
         """
         name = self.particle(particle).name
         names = name_list(gradient)
         self._params.check_inputs(names)
-        chosen = options(tolerance)
+        chosen = options(tolerance, corrected)
         points = Points(self._params, merged(parameters, named), errors)
         records = points.records(lambda block: self._native.tables(block, name, chosen, two_body, names))
         self._warner.give(points.warnings)
@@ -223,6 +225,7 @@ class Model:
         *,
         tables: str | Iterable[str] = (),
         two_body: bool = False,
+        corrected: bool = False,
         tolerance: float | None = None,
         **named: ArrayLike,
     ) -> str:
@@ -232,9 +235,12 @@ class Model:
             parameters: Changes to the model's inputs, as are keywords.
             tables: The particles that get a `DECAY` block with their `table`, as do those whose width is `auto`.
             two_body: As for `table`.
+            corrected: As for `table`.
             tolerance: As for `table`.
         """
-        return self.with_parameters(parameters, **named)._exported(tables, two_body, tolerance).text()
+        return (
+            self.with_parameters(parameters, **named)._exported(tables, two_body, options(tolerance, corrected)).text()
+        )
 
     def write_card(
         self,
@@ -243,15 +249,16 @@ class Model:
         *,
         tables: str | Iterable[str] = (),
         two_body: bool = False,
+        corrected: bool = False,
         tolerance: float | None = None,
         **named: ArrayLike,
     ) -> None:
         """Writes the `card` to a file: all of it, or nothing."""
-        self.with_parameters(parameters, **named)._exported(tables, two_body, tolerance).write(path)
+        self.with_parameters(parameters, **named)._exported(tables, two_body, options(tolerance, corrected)).write(path)
 
-    def _exported(self, particles: str | Iterable[str], two_body: bool, tolerance: float | None) -> _native.Card:
+    def _exported(self, particles: str | Iterable[str], two_body: bool, chosen: _native.Options) -> _native.Card:
         own = self._card or _native.Card.of(self._params)
-        card, warnings = own.exported(self._params, name_list(particles), options(tolerance), two_body, self._chosen)
+        card, warnings = own.exported(self._params, name_list(particles), chosen, two_body, self._chosen)
         self._warner.give(warnings)
         return card
 

@@ -33,6 +33,7 @@ class Process:
 
     - `parameters`, or keywords: changes to the model's inputs. Arrays broadcast. A width may be `"auto"`.
     - `tolerance`: the relative error to reach. The default is 1e-8, or 1e-4 with a step of four daughters.
+    - `corrected`: gives the best known width in place of the tree-level one. See `corrections`.
     - `windows`: as `{"Z*": (12, 120)}`. Keeps the decays in which every such line has its mass inside.
     - `windows_any`: the same, where one such line inside is enough.
     - `errors`: with `"nan"`, a failed point gives NaN and its reason in `failures`, and raises no `PointError`.
@@ -70,8 +71,13 @@ class Process:
 
     @property
     def inputs(self) -> list[str]:
-        """The parameters that the width depends on."""
+        """The parameters that the tree-level width depends on."""
         return self._engine.native.inputs()
+
+    @property
+    def corrections(self) -> list[str]:
+        """What the width has beyond tree level when it is `corrected`."""
+        return self._engine.native.corrections()
 
     @property
     def lines(self) -> list[str]:
@@ -87,13 +93,16 @@ class Process:
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
         **named: ArrayLike,
     ) -> Width:
         """The width in GeV. A closed channel has exactly 0. See `Process` for the arguments."""
-        return self._engine.width(merged(parameters, named), options(tolerance, windows, windows_any), errors)
+        return self._engine.width(
+            merged(parameters, named), options(tolerance, corrected, windows, windows_any), errors
+        )
 
     def gradient(
         self,
@@ -101,13 +110,14 @@ class Process:
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
         **named: ArrayLike,
     ) -> Gradient:
         """The width, and its exact derivatives by the parameters `names`. See `Process` for the other arguments."""
-        chosen = options(tolerance, windows, windows_any)
+        chosen = options(tolerance, corrected, windows, windows_any)
         return self._engine.gradient(name_list(names), merged(parameters, named), chosen, errors)
 
     def spectrum(
@@ -117,6 +127,7 @@ class Process:
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
@@ -127,8 +138,9 @@ class Process:
         Where several lines match, it is the mean of their spectra. See `Process` for the other arguments.
         """
         at = real_array("`masses`", masses, ArgumentError)
-        points = self._engine.points(merged(parameters, named), errors)
-        return self._engine.distribution(points, options(tolerance, windows, windows_any), line, at, is_binned=False)
+        chosen = options(tolerance, corrected, windows, windows_any)
+        points = self._engine.points(merged(parameters, named), chosen, errors)
+        return self._engine.distribution(points, chosen, line, at, is_binned=False)
 
     def histogram(
         self,
@@ -137,6 +149,7 @@ class Process:
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
@@ -146,44 +159,59 @@ class Process:
         at = real_array("`edges`", edges, ArgumentError)
         if at.ndim != 1 or at.size < 2:
             raise ArgumentError("a histogram needs a flat list of two or more edges")
-        points = self._engine.points(merged(parameters, named), errors)
-        return self._engine.distribution(points, options(tolerance, windows, windows_any), line, at, is_binned=True)
+        chosen = options(tolerance, corrected, windows, windows_any)
+        points = self._engine.points(merged(parameters, named), chosen, errors)
+        return self._engine.distribution(points, chosen, line, at, is_binned=True)
 
     def channels(
         self,
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
         **named: ArrayLike,
     ) -> list[Channel]:
         """Each concrete decay of a sum over labels. See `Process` for the arguments."""
-        points = self._engine.points(merged(parameters, named), errors)
-        return self._engine.channels(points, options(tolerance, windows, windows_any))
+        chosen = options(tolerance, corrected, windows, windows_any)
+        points = self._engine.points(merged(parameters, named), chosen, errors)
+        return self._engine.channels(points, chosen)
 
     def diagrams(
         self,
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
         **named: ArrayLike,
     ) -> Breakdown:
         """The square of each diagram, and their interference. See `Process` for the arguments."""
-        points = self._engine.points(merged(parameters, named), errors)
-        return self._engine.diagrams(points, options(tolerance, windows, windows_any))
+        chosen = options(tolerance, corrected, windows, windows_any)
+        points = self._engine.points(merged(parameters, named), chosen, errors)
+        return self._engine.diagrams(points, chosen)
 
-    def warnings(self, parameters: Parameters = None, **named: ArrayLike) -> tuple[str, ...]:
+    def warnings(
+        self, parameters: Parameters = None, *, corrected: bool = False, **named: ArrayLike
+    ) -> tuple[str, ...]:
         """What limits the meaning of the width at these parameters, as texts. None is given as a Python warning."""
-        return self._engine.warnings(self._engine.points(merged(parameters, named), "raise"))
+        chosen = options(None, corrected)
+        return self._engine.warnings(self._engine.points(merged(parameters, named), chosen, "raise"), chosen)
 
-    def warm(self, *, tolerance: float | None = None, windows: Windows = None, windows_any: Windows = None) -> Warm:
+    def warm(
+        self,
+        *,
+        tolerance: float | None = None,
+        corrected: bool = False,
+        windows: Windows = None,
+        windows_any: Windows = None,
+    ) -> Warm:
         """The process with a memory for its nodes, for a fit. See `Process` for the arguments."""
-        return Warm(self, tolerance, windows, windows_any)
+        return Warm(self, tolerance, corrected, windows, windows_any)
 
     def jax(
         self,
@@ -191,6 +219,7 @@ class Process:
         parameters: Parameters = None,
         *,
         tolerance: float | None = None,
+        corrected: bool = False,
         windows: Windows = None,
         windows_any: Windows = None,
         errors: Errors = "raise",
@@ -205,10 +234,10 @@ class Process:
 
         arguments = name_list(names)
         fixed = merged(parameters, named)
-        chosen = options(tolerance, windows, windows_any)
+        chosen = options(tolerance, corrected, windows, windows_any)
         if not arguments or len(set(arguments)) < len(arguments):
             raise ArgumentError("a JAX function needs one or more parameters, each named once")
-        if self._engine.points(merged(fixed, dict.fromkeys(arguments, 0.0)), errors).shape:
+        if self._engine.points(merged(fixed, dict.fromkeys(arguments, 0.0)), chosen, errors).shape:
             raise ArgumentError("a parameter that is an array must be among the arguments of the JAX function")
         return _jax.function(arguments, lambda varied, own: self._engine.gradient(varied, fixed | own, chosen, errors))
 
@@ -224,11 +253,13 @@ class Warm:
         process: The process.
     """
 
-    def __init__(self, process: Process, tolerance: float | None, windows: Windows, windows_any: Windows) -> None:
+    def __init__(
+        self, process: Process, tolerance: float | None, corrected: bool, windows: Windows, windows_any: Windows
+    ) -> None:
         cold = process._engine
         self.process = process
-        self._options = options(tolerance, windows, windows_any)
-        self._choices = (tolerance, dict(windows or {}), dict(windows_any or {}))
+        self._options = options(tolerance, corrected, windows, windows_any)
+        self._choices = (tolerance, corrected, dict(windows or {}), dict(windows_any or {}))
         self._engine = Evaluation(cold.native.warm(), cold.params, cold.warner)
 
     def __reduce__(self) -> tuple[Any, ...]:

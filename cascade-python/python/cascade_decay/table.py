@@ -32,6 +32,7 @@ class TableChannel(Result):
         off_shell: Whether unstable daughters are taken off shell. The channel may then be below its threshold.
         derivatives: Those of the partial width, by the names of `gradient`.
         ratio_derivatives: Those of the branching ratio.
+        corrections: What it has beyond tree level.
     """
 
     daughters: tuple[str, ...]
@@ -41,6 +42,7 @@ class TableChannel(Result):
     off_shell: Numbers
     derivatives: dict[str, Numbers]
     ratio_derivatives: dict[str, Numbers]
+    corrections: tuple[str, ...]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -56,6 +58,7 @@ class Table(Result):
         derivatives: Those of the total, by the names of `gradient`.
         channels: Those that are open at any point, from the largest ratio down.
         parameters: The numbers that the call gave.
+        note: For a tree-level table that lacks a large correction, one line that says so.
     """
 
     particle: str
@@ -66,6 +69,7 @@ class Table(Result):
     derivatives: dict[str, Numbers]
     channels: list[TableChannel]
     parameters: dict[str, Numbers]
+    note: str | None
     _particles: frozenset[str] = field(default=frozenset())
 
     @property
@@ -122,6 +126,7 @@ def gathered(
         derivatives=points.by_name(names, total[5:]),
         channels=sorted(channels, key=lambda channel: -np.nanmax(channel.branching_ratio)),
         parameters={name: points.shaped(column.flatten()) for name, column in points.columns.items()},
+        note=next(iter(points.remarks.get((), ())), None),
         _particles=frozenset(codes),
     )
 
@@ -139,4 +144,5 @@ def _channel(
         off_shell=points.shaped(off_shell == 1),
         derivatives=points.by_name(names, of_width),
         ratio_derivatives=points.by_name(names, of_ratio),
+        corrections=points.remarks.get(daughters, ()),
     )

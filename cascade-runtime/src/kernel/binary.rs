@@ -1,8 +1,10 @@
-//! The functions of two real numbers that derived parameters may call.
+//! The functions of two real numbers that derived parameters and loops call.
+
+use std::cell::LazyCell;
 
 use num_complex::Complex64;
 
-use super::Analytic;
+use super::{Analytic, Loop};
 use crate::number::Scalar;
 
 /// An imaginary part below this share of the real one is rounding, as in the square of a root.
@@ -27,6 +29,9 @@ pub enum Binary {
     /// The parts of a function of a + i b.
     Re(Analytic),
     Im(Analytic),
+    /// The parts of a loop function, at a = M / 2m and b = m_V / M.
+    LoopRe(Loop),
+    LoopIm(Loop),
 }
 
 impl Binary {
@@ -54,6 +59,10 @@ impl Binary {
             Binary::Real => T::constant(f64::NAN),
             Binary::Re(function) => part(function, [a, b], |z| z.re),
             Binary::Im(function) => part(function, [a, b], |z| z.im),
+            Binary::LoopRe(function) => {
+                with_slopes(function.part(false, x, y), [a, b], || function.slopes(false, x, y))
+            }
+            Binary::LoopIm(function) => with_slopes(function.part(true, x, y), [a, b], || function.slopes(true, x, y)),
         }
     }
 }
@@ -79,6 +88,7 @@ fn part<T: Scalar>(function: Analytic, parts: [T; 2], pick: fn(Complex64) -> f64
 
 /// `value`, with the derivatives that follow from its partial `slopes` by two `arguments`.
 fn with_slopes<T: Scalar>(value: f64, arguments: [T; 2], slopes: impl Fn() -> [f64; 2]) -> T {
-    let change = arguments[0].chain(0.0, || slopes()[0]) + arguments[1].chain(0.0, || slopes()[1]);
+    let slopes = LazyCell::new(slopes);
+    let change = arguments[0].chain(0.0, || slopes[0]) + arguments[1].chain(0.0, || slopes[1]);
     change.chain(value, || 1.0)
 }

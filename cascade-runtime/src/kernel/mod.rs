@@ -7,6 +7,7 @@ mod analytic;
 mod binary;
 mod evaluator;
 mod function;
+mod loops;
 mod program;
 mod schedule;
 
@@ -16,6 +17,7 @@ pub use analytic::Analytic;
 pub use binary::{Binary, select};
 pub use evaluator::Evaluator;
 pub use function::Function;
+pub use loops::Loop;
 pub use program::{Instruction, Op, Program};
 
 use crate::number::{Engine, Scalar};
@@ -82,9 +84,12 @@ pub trait Compiled: Sync {
     /// Its lines and vertices.
     #[doc(hidden)]
     fn plan(&self) -> &Plan;
-    /// Computes the constants of a parameter point from [`Plan::inputs`].
+    /// Computes the constants of a parameter point from [`Plan::inputs`], which [`Plan::factors`] follow.
     #[doc(hidden)]
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]);
+    /// Computes what those factors need, from [`Plan::factor_inputs`].
+    #[doc(hidden)]
+    fn prepare_operands<T: Scalar>(&self, _inputs: &[T], _operands: &mut [T]) {}
     /// Runs one kernel.
     #[doc(hidden)]
     fn kernel<E: Engine>(&self, index: usize, call: &mut Call<'_, E>);

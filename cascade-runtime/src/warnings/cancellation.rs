@@ -12,7 +12,7 @@ use crate::plan::{Derived, Plan};
 /// The relative change from which a parameter or a width counts as moved.
 const NOTICED: f64 = 1e-6;
 
-/// A warning, if rounding changes the width at these values of the plan's inputs, and by more than `negligible` GeV.
+/// A warning, if rounding changes the width at these values of the plan's inputs and factors, and by more than `negligible` GeV.
 pub fn lost_digits(process: &impl Compiled, inputs: &[f64], negligible: f64) -> Option<String> {
     let plan = process.plan();
     let inputs: Vec<Drifting> = inputs.iter().copied().map(Drifting::constant).collect();

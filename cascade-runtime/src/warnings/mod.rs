@@ -11,27 +11,53 @@ use crate::chain::partial_widths;
 use crate::job::Job;
 use crate::kernel::Compiled;
 use crate::number::{Portable, WithoutSlopes};
+use crate::plan::{Plan, Used};
 use crate::storage::Storage;
+use crate::{Options, corrections};
 
 /// A partial width may be this many times its total, because measured totals have corrections that tree level lacks.
 const LARGEST_RATIO: f64 = 1.1;
 
 /// There are none about the numbers of a point at which the width is an error.
-pub(crate) fn all(process: &impl Compiled, params: &impl Storage) -> Vec<String> {
+pub(crate) fn all(process: &impl Compiled, params: &impl Storage, options: &Options) -> Vec<String> {
     let plan = process.plan();
-    let inputs: Vec<f64> = plan.inputs.iter().map(|used| params.read(used.index)).collect();
-    let mut constants = vec![0.0; plan.constants];
-    process.prepare(&inputs, &mut constants);
+    let read = |used: &Used| params.read(used.index);
+    let mut inputs: Vec<f64> = plan.inputs.iter().map(read).collect();
+    inputs.resize(plan.arguments(), f64::NAN);
+    // A failure leaves the factors at NaN, and so the constants.
+    drop(corrections::fill(process, options.corrected, read, &mut inputs[plan.inputs.len()..]));
+    let constants = constants(process, &inputs);
 
-    let applies = |condition: usize| constants[condition].abs() > 0.0;
-    let cautions = plan.cautions.iter().filter(|caution| caution.condition.is_none_or(applies));
-    let texts: BTreeSet<usize> = cautions.map(|caution| caution.text).collect();
-    let mut warnings: Vec<String> = texts.into_iter().map(|text| plan.names[text].to_string()).collect();
+    let mut warnings = cautions_at(plan, &constants);
+    if options.corrected {
+        warnings.extend(corrections::warnings(process, read));
+    }
     if constants.iter().all(|constant| constant.is_finite()) {
         warnings.extend(totals_below_their_parts(process, &constants));
         warnings.extend(lost_digits(process, &inputs, 0.0));
     }
     warnings
+}
+
+/// The warnings that the compiler has prepared, as far as they apply at these inputs and factors.
+pub fn cautions(process: &impl Compiled, inputs: &[f64]) -> Vec<String> {
+    match process.plan() {
+        plan if plan.cautions.is_empty() => Vec::new(),
+        plan => cautions_at(plan, &constants(process, inputs)),
+    }
+}
+
+fn constants(process: &impl Compiled, inputs: &[f64]) -> Vec<f64> {
+    let mut constants = vec![0.0; process.plan().constants];
+    process.prepare(inputs, &mut constants);
+    constants
+}
+
+fn cautions_at(plan: &Plan, constants: &[f64]) -> Vec<String> {
+    let applies = |condition: usize| constants[condition].abs() > 0.0;
+    let cautions = plan.cautions.iter().filter(|caution| caution.condition.is_none_or(applies));
+    let texts: BTreeSet<usize> = cautions.map(|caution| caution.text).collect();
+    texts.into_iter().map(|text| plan.names[text].to_string()).collect()
 }
 
 /// Such a resonance makes more decays than it is made in.

@@ -34,7 +34,9 @@ impl Assembler<'_> {
         };
         let used = classes.iter().flat_map(|class| class.channels.iter().map(move |channel| legs(class, channel)));
         review::warnings_for(model, used).iter().for_each(|warning| self.caution(warning, Value::ONE));
-        self.hint_at_star();
+        if !self.plan.has_loop {
+            self.hint_at_star();
+        }
         self.compare_with_madgraph();
     }
 

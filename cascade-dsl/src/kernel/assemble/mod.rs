@@ -1,6 +1,8 @@
 //! Builds the plan and the kernels of a forest, from the parent down.
 
 mod cautions;
+mod factors;
+mod loops;
 mod step;
 mod step_widths;
 mod twins;
@@ -10,7 +12,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use cascade_runtime::kernel::column;
 use cascade_runtime::plan::{
-    Branch, BranchKind, Components, Daughter, Derived, Limit, Line, OnPole, Plan, Run, Used, Vertex,
+    Branch, BranchKind, Components, Daughter, Derived, Limit, Line, OnPole, Plan, Run, Vertex,
 };
 
 use super::lower::{Places, Sources, lower, lower_constants, uses};
@@ -19,7 +21,7 @@ use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
 use crate::expression::{Names, Node, NodeId, Value};
 use crate::model::{ParticleId, Spin};
-use crate::parameters::{Argument, Parameters};
+use crate::parameters::Parameters;
 use crate::traces::{Basis, Form, Leg, Rule, Stored, Tracer};
 use twins::{Firsts, Known, Template};
 
@@ -97,7 +99,7 @@ struct Assembler<'a> {
 pub(crate) fn assemble(forest: Forest, parameters: Parameters<'_>) -> Result<Compilation> {
     let mut assembler = Assembler {
         parameters,
-        tracer: Tracer::default(),
+        tracer: Tracer::correcting(forest.classes[forest.parent].particle),
         forest,
         plan: Plan::default(),
         constants: Places::default(),
@@ -204,6 +206,7 @@ impl Assembler<'_> {
         let particles: Vec<ParticleId> =
             channel.iter().map(|daughter| self.forest.classes[*daughter].particle).collect();
         let rule = self.rule(class, parent.particle, &particles)?;
+        let rule = self.rule_or_loop(class, channel, rule)?;
         if rule.parts.is_empty() {
             return Ok(None);
         }
@@ -219,7 +222,11 @@ impl Assembler<'_> {
             _ => 0,
         });
         let [a, b] = &products;
-        let (forms, names) = self.trace(class, [parent, &a.leg, &b.leg])?;
+        let (forms, names) = match b.leg.off_shell {
+            // Two daughters on shell keep their order, and only they can come from a loop.
+            None => self.trace_rule(class, &rule, [parent, &a.leg, &b.leg])?,
+            Some(_) => self.trace(class, [parent, &a.leg, &b.leg])?,
+        };
         let original = |product: &Product| product.daughter.line.map(|line| self.known[line].original);
         let (alike, ends) =
             (a.leg.off_shell.is_some() && original(a) == original(b), original(a).or(original(b)).is_none());
@@ -250,9 +257,19 @@ impl Assembler<'_> {
 
     fn trace(&mut self, class: ClassId, legs: [&Leg; 3]) -> Result<(Vec<(Form, Value)>, Names)> {
         let rule = self.rule(class, legs[0].particle, &[legs[1].particle, legs[2].particle])?;
-        self.tracer
-            .trace(&rule, legs, &mut self.parameters.graph)
-            .map_err(|message| self.forest.classes[class].span.error(message))
+        self.trace_rule(class, &rule, legs)
+    }
+
+    fn trace_rule(&mut self, class: ClassId, rule: &Rule, legs: [&Leg; 3]) -> Result<(Vec<(Form, Value)>, Names)> {
+        let traced = self.tracer.trace(rule, legs, &mut self.parameters.graph);
+        let (mut forms, names) = traced.map_err(|message| self.forest.classes[class].span.error(message))?;
+        for leg in legs[1..].iter().filter(|leg| leg.off_shell.is_none()) {
+            let factor = self.tracer.on_final(leg.particle, &mut self.parameters);
+            let graph = &mut self.parameters.graph;
+            let squared = graph.mul(factor, factor);
+            forms.iter_mut().for_each(|(_, value)| *value = graph.mul(*value, squared));
+        }
+        Ok((forms, names))
     }
 
     fn is_leaf(&self, line: usize) -> bool {
@@ -313,14 +330,12 @@ impl Assembler<'_> {
                 }
             }
         }
-        let (constants, inputs) = lower_constants(&mut self.parameters.graph, &self.constants);
-        for index in inputs {
-            let used = Used { name: self.name(&Argument::at(index, model).name(model)), index };
-            self.plan.inputs.to_mut().push(used);
-        }
+        let (constants, read) = lower_constants(&mut self.parameters.graph, &self.constants);
+        self.plan.inputs = self.used(read.inputs).into();
+        let operands = self.add_factors(&read.factors);
         self.plan.constants = self.constants.nodes.len();
         sections::choose_unrolling(&mut self.kernels, &self.plan.sections);
         let replaced_widths = self.replaced_widths();
-        Compilation { plan: self.plan, constants, kernels: self.kernels, replaced_widths }
+        Compilation { plan: self.plan, constants, operands, kernels: self.kernels, replaced_widths }
     }
 }

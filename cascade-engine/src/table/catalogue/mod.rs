@@ -12,7 +12,7 @@ use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 use cascade_dsl::Model;
-use cascade_dsl::channels::{self, Overview, Zeros};
+use cascade_dsl::channels::{self, Induced, Loops, Overview, Zeros};
 use cascade_dsl::model::{ParticleId, Spin};
 use cascade_runtime::kernel::Evaluator;
 
@@ -57,6 +57,9 @@ pub struct Catalogue {
     /// By the vertex, and the decays of each daughter.
     off_shell: Cache<(VertexId, [Vec<VertexId>; 2]), Arc<Channel>>,
     final_states: Cache<(ParticleId, State), Option<Arc<FinalState>>>,
+    loops: OnceLock<Loops>,
+    /// By the parent.
+    induced: Cache<ParticleId, Arc<[(Induced, Channel)]>>,
 }
 
 impl Catalogue {
@@ -68,6 +71,8 @@ impl Catalogue {
             on_shell: (0..vertices.count()).map(|_| OnceLock::new()).collect(),
             off_shell: Cache::default(),
             final_states: Cache::default(),
+            loops: OnceLock::new(),
+            induced: Cache::default(),
             model,
             zeros,
             overview,
@@ -101,6 +106,16 @@ impl Catalogue {
         let own = &self.vertices[vertex];
         let daughters = [0, 1].map(|side| (own.daughters[side], &products[side][..]));
         channels::pair(&self.model, &self.zeros, own.parent, daughters).map(Evaluated::from)
+    }
+
+    /// The decays of a particle that a loop can give, each compiled.
+    pub fn induced(&self, parent: ParticleId) -> Arc<[(Induced, Channel)]> {
+        let compiled = |induced: Induced| {
+            let daughters = induced.daughters.map(|daughter| (daughter, &[][..]));
+            (induced, channels::pair(&self.model, &self.zeros, parent, daughters).map(Evaluated::from))
+        };
+        let loops = self.loops.get_or_init(|| Loops::new(&self.model));
+        self.induced.get(parent, |_| loops.of(&self.model, parent).into_iter().map(compiled).collect())
     }
 
     /// There is none if it has more diagrams than the limit.

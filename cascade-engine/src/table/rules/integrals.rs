@@ -68,9 +68,9 @@ impl<'a, T: Number> Integrals<'a, T> {
     /// coarser.
     fn tolerance(&self, share: f64) -> f64 {
         if self.state.daughters.len() == 3 {
-            return self.point.tolerance;
+            return self.point.accuracy.tolerance;
         }
-        let leading = (COARSER * self.point.tolerance).clamp(FINEST, COARSEST);
+        let leading = (COARSER * self.point.accuracy.tolerance).clamp(FINEST, COARSEST);
         (leading / share.min(1.0).sqrt()).min(COARSEST_IF_SMALL)
     }
 }

@@ -8,6 +8,7 @@ mod four_bodies;
 pub mod hadrons;
 mod integrals;
 mod line_widths;
+mod loops;
 mod many_bodies;
 mod parent;
 mod sharing;
@@ -47,6 +48,12 @@ impl<T: Number> Decays<T> {
 
 /// The open pairs, on shell.
 pub fn two_body<T: Number>(point: &Point<T>, parent: ParticleId) -> Result<Decays<T>, Error> {
+    let mut decays = pairs_of_vertices(point, parent)?;
+    loops::add(point, parent, &mut decays)?;
+    Ok(decays)
+}
+
+fn pairs_of_vertices<T: Number>(point: &Point<T>, parent: ParticleId) -> Result<Decays<T>, Error> {
     let mut decays = Decays { partials: Vec::new(), omissions: Vec::new(), felt: Vec::new() };
     for vertex in point.vertices().of(parent).filter(|vertex| point.vertices()[*vertex].is_pair()) {
         let daughters = point.vertices()[vertex].daughters.clone();
@@ -68,7 +75,7 @@ pub fn all<T: Number>(
     id: ParticleId,
     total_width: &dyn Fn(ParticleId) -> T,
 ) -> Result<Decays<T>, Error> {
-    let omissions = two_body(point, id)?.omissions;
+    let omissions = pairs_of_vertices(point, id)?.omissions;
     let mut parent = Parent::new(point, id, Purpose::Table(total_width));
     let mut three = UpToThreeBodies::new(&parent)?;
     let in_triples: Vec<T> = (0..parent.pairs.len()).map(|place| three.held_by(&parent, place)).collect();
@@ -85,6 +92,7 @@ pub fn all<T: Number>(
     let mut decays = collect(&parent, &three.chains, states);
     decays.omissions.splice(..0, omissions);
     decays.omissions.extend(many_bodies::omissions(&parent, decays.total().value));
+    loops::add(point, id, &mut decays)?;
     Ok(decays)
 }
 

@@ -260,7 +260,7 @@ impl<T: Number> Sums<'_, T> {
             _ if !(total.is_positive() && point.gap(particle, products).is_positive()) => None,
             2 => point.vertices().find(particle, products).and_then(|vertex| point.on_shell(vertex).ok()),
             _ => point.catalogue.final_state(particle, products).and_then(|state| {
-                point.step_width(&state, |_| true, |line| self.widths.of(line), point.tolerance).ok()
+                point.step_width(&state, |_| true, |line| self.widths.of(line), point.accuracy.tolerance).ok()
             }),
         };
         partial.map_or(T::zero(), |partial| partial.value / total)
