@@ -4,6 +4,7 @@
 //! nanoseconds, and times are also given in Y.
 
 mod baseline;
+mod corrections;
 mod four_bodies;
 mod tables;
 mod three_bodies;
@@ -222,12 +223,13 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 8] = [
+    let groups: [(&str, &dyn Fn()); 9] = [
         ("macro", &|| beside_python(&report, p)),
         ("chains", &|| chains(&report, p)),
         ("warm", &|| warm::all(&report, p)),
         ("three-bodies", &|| three_bodies::all(&report, p)),
         ("four-bodies", &|| four_bodies::all(&report, p)),
+        ("corrections", &|| corrections::all(&report, p)),
         ("evaluator", &|| evaluator(&report, p)),
         ("depth", &|| depth(&report, p)),
         ("tables", &|| tables::all(&report)),
