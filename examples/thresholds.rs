@@ -1,4 +1,4 @@
-//! Draws the README's plot: off-shell Higgs widths through the W W, Z Z and t t̄ thresholds.
+//! Draws a plot of the manual: off-shell Higgs widths through the W W, Z Z and t t̄ thresholds.
 //!
 //! The argument is the file to write; the default is `thresholds.svg`.
 
