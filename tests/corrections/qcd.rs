@@ -120,6 +120,7 @@ fn failing_series_and_assumed_couplings_get_warnings() {
     let sm = Model::standard();
     assert_eq!(warnings(&sm, "H -> s s~", &[("m_h", 5.0)]), "");
     assert!(warnings(&sm, "H -> s s~", &[("m_h", 0.5)]).contains("series fail"));
+    assert!(warnings(&sm, "H -> b b~", &[("alpha_s", -0.1)]).contains("α_s is -0.1"));
     assert!(warnings(&sm, "tau- -> vt u~ d", &[]).contains("series fail"));
     let toy = Model::parse("scalar S { mass: 90 } fermion q q~ { colour: 3 } vertex q~ q S = -i;").unwrap();
     assert!(warnings(&toy, "S -> q q~", &[]).contains("no strong coupling"));

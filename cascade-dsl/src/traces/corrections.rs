@@ -211,22 +211,22 @@ impl Site<'_, '_> {
     fn by_chirality(&mut self, rule: &mut Rule, quarks: [usize; 2]) {
         let [quark, antiquark] = if rule.representations[quarks[0]] == 3 { quarks } else { [quarks[1], quarks[0]] };
         let is_one_flavour = self.legs[quark] == self.parameters.model.anti(self.legs[antiquark]);
-        let (with_momenta, plain): (Vec<_>, Vec<_>) =
-            std::mem::take(&mut rule.parts).into_iter().partition(has_momenta);
-        for part in plain {
-            let is_left = |(place, _): &(Place, _)| is_one_flavour || place.legs[quark] < 2;
-            let (left, right) = part.lorentz.iter().cloned().partition(is_left);
-            for (lorentz, owner) in [(left, antiquark), (right, quark)] {
+        let is_left = |(place, _): &(Place, _)| is_one_flavour || place.legs[quark] < 2;
+        let is_from_scalar = !quarks.contains(&0);
+        for part in std::mem::take(&mut rule.parts) {
+            if has_momenta(&part) {
+                rule.parts.push(part);
+                continue;
+            }
+            let (left, right): (Vec<_>, Vec<_>) = part.lorentz.iter().cloned().partition(is_left);
+            for (lorentz, owner) in [(left, antiquark), (right, quark)].into_iter().filter(|(own, _)| !own.is_empty()) {
                 let mut half = Part { lorentz, ..part };
-                if !half.lorentz.is_empty() {
-                    self.of_one_chirality(owner, !quarks.contains(&0))
-                        .into_iter()
-                        .for_each(|own| self.multiply(&mut half, own));
-                    rule.parts.push(half);
+                if let Some(factor) = self.of_one_chirality(owner, is_from_scalar) {
+                    self.multiply(&mut half, factor);
                 }
+                rule.parts.push(half);
             }
         }
-        rule.parts.extend(with_momenta);
     }
 
     fn of_one_chirality(&mut self, owner: usize, is_from_scalar: bool) -> Option<Factor<Value>> {

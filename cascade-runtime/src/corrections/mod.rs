@@ -113,7 +113,7 @@ pub fn warnings(process: &impl Compiled, read: impl Fn(&Used) -> f64) -> Vec<Str
     let scales = plan.factors.iter().filter_map(|factor| Some(operands[factor.scale()?]));
     let Some(lowest) = scales.reduce(f64::min) else { return Vec::new() };
     let coupling = std::f64::consts::PI * Running::new(plan.strong.map(|place| operands[place])).coupling(lowest);
-    let failing = (coupling > LARGEST_COUPLING).then(|| {
+    let failing = (!(0.0..=LARGEST_COUPLING).contains(&coupling)).then(|| {
         format!(
             "the QCD corrections are taken at {lowest:.3} GeV, where α_s is {coupling:.2} and their series fail; the \
              width needs hadrons there"
