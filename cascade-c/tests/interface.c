@@ -139,7 +139,8 @@ static void corrections_reach_widths_and_tables(void) {
     CascadeTexts *corrections;
     OK(cascade_options_new(&options));
     OK(cascade_options_set_corrected(options, true));
-    EXPECT(is_close(top_width(params, options) / top_width(params, NULL), 0.912, 1e-3));
+    // The first order in alpha_s is known to lower the top quark's width by 8.6%.
+    EXPECT(is_close(top_width(params, options) / top_width(params, NULL), 1 - 0.086, 1e-3));
     OK(cascade_process_corrections(top, &corrections));
     EXPECT(mention(corrections, "heavy quark"));
 
