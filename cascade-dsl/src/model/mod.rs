@@ -173,17 +173,19 @@ impl Model {
         self.names.get(name).copied()
     }
 
-    /// The same for a name that may be in quotes or in MadGraph's spelling, or for a PDG code.
+    /// The particle or antiparticle that has exactly this PDG code.
+    pub fn with_pdg(&self, code: i64) -> Option<ParticleId> {
+        self.particles.iter().position(|particle| particle.pdg == Some(code))
+    }
+
+    /// The [`particle`](Self::particle) for a name that may be in quotes or in MadGraph's spelling, or for a PDG code.
     ///
     /// # Errors
     /// A message with the nearest name.
     pub fn lookup(&self, name: &str) -> Result<ParticleId, String> {
         let quoted = name.len() >= 2 && name.starts_with('"') && name.ends_with('"');
         let text = if quoted { unquote(name) } else { name.to_owned() };
-        let by_code = || {
-            let code = text.parse().ok()?;
-            self.particles.iter().position(|particle| particle.pdg == Some(code))
-        };
+        let by_code = || self.with_pdg(text.parse().ok()?);
         let found = self.as_typed(&text).or_else(by_code);
         found.map_or_else(|| self.find(&Name { text, span: Span::default() }).map_err(|error| error.message), Ok)
     }

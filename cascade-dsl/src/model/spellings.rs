@@ -39,7 +39,7 @@ const BOTTOM: i64 = 5;
 
 impl Model {
     fn with_code(&self, code: i64) -> Option<ParticleId> {
-        let place = self.particles.iter().position(|particle| particle.pdg == Some(code.abs()))?;
+        let place = self.with_pdg(code.abs())?;
         Some(if code < 0 { self.anti(place) } else { place })
     }
 

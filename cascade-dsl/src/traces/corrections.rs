@@ -12,7 +12,7 @@ use super::minimal::Minimal;
 use super::rule::Part;
 use crate::algebra::lorentz::Place;
 use crate::expression::{Complex, Value};
-use crate::model::{Model, ParticleId, Spin};
+use crate::model::{ParticleId, Spin};
 use crate::parameters::Parameters;
 
 /// The PDG codes of c, b and t, and of the Z.
@@ -80,12 +80,8 @@ impl Corrections {
 /// What the running starts from. A mass is zero if the model has no such particle.
 pub(crate) fn strong(parameters: &mut Parameters<'_>) -> Strong<Value> {
     let alpha_s = gauge::alpha_s(parameters);
-    let mut mass = |code: i64| with_code(parameters.model, code).map_or(Value::ZERO, |id| size_of_mass(id, parameters));
+    let mut mass = |code: i64| parameters.model.with_pdg(code).map_or(Value::ZERO, |id| size_of_mass(id, parameters));
     Strong { alpha_s, z_mass: mass(Z), thresholds: HEAVY_QUARKS.map(mass) }
-}
-
-fn with_code(model: &Model, code: i64) -> Option<ParticleId> {
-    model.particles.iter().position(|particle| particle.pdg == Some(code))
 }
 
 /// A mass that cannot be read is refused where the process itself needs it.
@@ -194,7 +190,7 @@ impl Site<'_, '_> {
 
     /// There is none unless the quarks are those that are known to be light beside the top.
     fn through_top(&mut self, couplings: [Complex; 2]) -> Option<[Value; 2]> {
-        let top = with_code(self.parameters.model, TOP).filter(|_| (1..TOP).contains(&self.code(1)))?;
+        let top = self.parameters.model.with_pdg(TOP).filter(|_| (1..TOP).contains(&self.code(1)))?;
         let (rule, _) = gauge::diagonal(self.legs[0], top, self.parameters)?;
         let of_top = self.couplings(&rule);
         let mass = self.parameters.mass(top).ok()?;

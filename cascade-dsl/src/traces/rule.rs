@@ -97,16 +97,16 @@ impl Rule {
             }
             let mut couplings = Vec::new();
             let terms = vertex.terms(|formula| {
-            let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
-            let mut spins = legs.iter().filter_map(|leg| Some((*leg, model.particles[*leg].other_spin.as_ref()?)));
-            if let Some((leg, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
-                let name = model.spelling(leg);
-                return Err(format!("`{name}` has spin {spin}, which is not supported yet; if it is an internal line, add `without {name}`"));
-            }
-            let strong_power = if has_colour { parameters.strong_powers.of(formula) } else { 0.0 };
-            couplings.extend((!coupling.is_zero()).then_some((coupling, strong_power)));
-            Ok(!coupling.is_zero())
-        })?;
+                let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
+                let mut spins = legs.iter().filter_map(|leg| Some((*leg, model.particles[*leg].other_spin.as_ref()?)));
+                if let Some((leg, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
+                    let name = model.spelling(leg);
+                    return Err(format!("`{name}` has spin {spin}, which is not supported yet; if it is an internal line, add `without {name}`"));
+                }
+                let strong_power = if has_colour { parameters.strong_powers.of(formula) } else { 0.0 };
+                couplings.extend((!coupling.is_zero()).then_some((coupling, strong_power)));
+                Ok(!coupling.is_zero())
+            })?;
             for (term, (coupling, strong_power)) in terms.iter().zip(couplings) {
                 let structure = term.colour.reordered(&places);
                 let colour =

@@ -135,7 +135,7 @@ impl Tables<'_> {
     }
 
     fn find(&self, code: i64) -> Option<usize> {
-        self.model.source().particles.iter().position(|particle| particle.pdg == Some(code))
+        self.model.source().with_pdg(code)
     }
 
     /// The model's names, or else the codes.
