@@ -3,6 +3,7 @@
 //! `cargo bench -- tables` runs one group of rows. Set `YARDSTICK` to a command that prints the unit Y in
 //! nanoseconds, and times are also given in Y.
 
+mod any_chain;
 mod baseline;
 mod corrections;
 mod four_bodies;
@@ -223,12 +224,13 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 9] = [
+    let groups: [(&str, &dyn Fn()); 10] = [
         ("macro", &|| beside_python(&report, p)),
         ("chains", &|| chains(&report, p)),
         ("warm", &|| warm::all(&report, p)),
         ("three-bodies", &|| three_bodies::all(&report, p)),
         ("four-bodies", &|| four_bodies::all(&report, p)),
+        ("any-chain", &|| any_chain::all(&report, p)),
         ("corrections", &|| corrections::all(&report, p)),
         ("evaluator", &|| evaluator(&report, p)),
         ("depth", &|| depth(&report, p)),

@@ -60,6 +60,15 @@ impl Argument {
     }
 }
 
+/// A name for the value at a place in a list. No model can spell it.
+pub(crate) fn local(place: usize) -> Expr {
+    Expr::new(ExprKind::Name(format!("#{place}")))
+}
+
+pub(crate) fn local_value<T: Clone>(locals: &[T], name: &str) -> Option<T> {
+    locals.get(name.strip_prefix('#')?.parse::<usize>().ok()?).cloned()
+}
+
 pub(crate) struct Parameters<'a> {
     pub model: &'a Model,
     pub graph: Graph,
@@ -69,6 +78,8 @@ pub(crate) struct Parameters<'a> {
     /// The derived parameters that a function with a branch cut has needed.
     verbatim: BTreeMap<usize, Typed>,
     pub strong_powers: StrongPowers<'a>,
+    /// The values that the formula at hand knows by the name of their place after a `#`.
+    locals: Vec<Value>,
     /// Only for the channels of a table.
     zeros: Option<&'a Zeros>,
 }
@@ -105,6 +116,7 @@ impl<'a> Parameters<'a> {
             derived: BTreeMap::new(),
             verbatim: BTreeMap::new(),
             strong_powers: StrongPowers::new(model),
+            locals: Vec::new(),
             zeros: None,
         }
     }
@@ -146,6 +158,14 @@ impl<'a> Parameters<'a> {
         formula::evaluate(expression, self)
     }
 
+    /// A formula in which [`local`] names stand for these values.
+    pub fn evaluate_with(&mut self, expression: &Expr, locals: Vec<Value>) -> Result<Complex> {
+        self.locals = locals;
+        let value = self.evaluate(expression);
+        self.locals.clear();
+        value
+    }
+
     /// A particle's mass, with its sign.
     pub fn mass(&mut self, particle: ParticleId) -> Result<Value> {
         if self.zeros.is_some_and(|zeros| zeros.masses.contains(&particle)) {
@@ -162,7 +182,7 @@ impl<'a> Parameters<'a> {
 
     /// The width in a particle's propagator, and the parameter that it is, if that is not fixed.
     pub fn width(&mut self, particle: ParticleId) -> Result<(Value, Option<&'a str>)> {
-        if self.is_for_table() {
+        if self.is_for_table() && !self.model.is_auxiliary(particle) {
             let shared = particle.min(self.model.anti(particle));
             return Ok((self.graph.input(Argument::Width(shared).index(self.model)), None));
         }
@@ -191,7 +211,7 @@ impl Parameters<'_> {
         let names = &|name: &str| match self.model.parameters.get(name) {
             Some(Parameter::Input(index)) => Typed::real(self.inputs[index]),
             Some(Parameter::Derived(index)) => self.verbatim[index],
-            None => formula::constant(name),
+            None => local_value(&self.locals, name).map_or_else(|| formula::constant(name), Typed::real),
         };
         Verbatim { graph: &mut self.graph, names }.evaluate(expression)
     }
@@ -203,6 +223,9 @@ impl Scope for Parameters<'_> {
     }
 
     fn value(&self, name: &str) -> Option<Complex> {
+        if let Some(local) = local_value(&self.locals, name) {
+            return Some(local.into());
+        }
         match self.model.parameters.get(name)? {
             Parameter::Input(index) => self.inputs.get(index).map(|value| (*value).into()),
             Parameter::Derived(index) => self.derived.get(index).copied(),

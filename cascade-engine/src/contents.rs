@@ -36,6 +36,8 @@ impl Particle {
             Spin::Scalar => "0",
             Spin::Fermion => "1/2",
             Spin::Vector => "1",
+            Spin::Rarita => "3/2",
+            Spin::Tensor => "2",
         };
         Particle {
             name: own.name.clone(),

@@ -32,6 +32,7 @@ pub mod text;
 mod warm;
 mod warnings;
 mod width;
+mod zeros;
 
 pub use card::CardReport;
 pub use corrections::Correction;

@@ -6,10 +6,14 @@ use std::borrow::Cow;
 
 pub use crate::corrections::{Factor, Strong};
 
-/// The most form factors of one line: those of a fermion.
+/// The most densities of one line: those of a fermion. A line of higher spin is cut into [`Line::parts`].
 pub const MAX_COMPONENTS: usize = 4;
+/// The most parts of one line, itself included: those of spin 3/2.
+pub const MAX_PARTS: usize = 7;
+/// The most kinds of spin state that a line has, likewise.
+pub const MAX_KINDS: usize = 6;
 
-/// The form factors of a line: some that are never negative, then the real and imaginary parts of the interference
+/// The densities of a line: some that are never negative, then the real and imaginary parts of the interference
 /// between the first two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Components {
@@ -65,7 +69,7 @@ pub struct Line {
     /// Whether an on-shell line stands for its partial width, not for a branching ratio.
     pub is_parent: bool,
     pub components: Components,
-    /// A massless line is infrared finite if its form factors vanish faster than this power of its mass.
+    /// A massless line is infrared finite if its densities vanish faster than this power of its mass.
     pub finite_above: u8,
     /// The channels, which add up.
     pub branches: Run,
@@ -73,12 +77,16 @@ pub struct Line {
     /// An earlier line that this one equals wherever some [`Plan::differences`] vanish.
     pub alike: Option<(usize, Run)>,
     pub on_pole: OnPole,
+    /// Earlier lines with the same channels, which hold the densities that this one has no room for.
+    pub parts: Run,
+    /// Whether kernels divide by its denominator. Its mass and width then only guide the nodes.
+    pub has_custom_denominator: bool,
 }
 
-/// How an off-shell line's partial width follows from a form factor at its pole: times `factor` and a `power` of the mass.
+/// How an off-shell line's partial width follows from a density at its pole: times `factor` and a `power` of the mass.
 #[derive(Clone, Copy, Debug)]
 pub struct OnPole {
-    /// That form factor is among this many of the first.
+    /// That density is among this many of the first.
     pub candidates: u8,
     pub factor: f64,
     pub power: i8,
@@ -87,7 +95,7 @@ pub struct OnPole {
 /// One channel of a line.
 #[derive(Clone, Copy, Debug)]
 pub struct Branch {
-    /// On-shell ones first. The last of two off-shell ones is the inner integral.
+    /// The last off-shell one is the innermost integral. At a vertex, on-shell ones come first.
     pub daughters: Run,
     /// The symmetry factor.
     pub weight: f64,
@@ -113,6 +121,8 @@ pub struct Vertex {
     pub symmetric: bool,
     /// Whether an on-shell leg radiates a massless vector here.
     pub soft: bool,
+    /// Whether it needs the general integrals: for a form factor, or a daughter with parts or a custom propagator.
+    pub is_general: bool,
 }
 
 /// A sum of diagrams.
@@ -129,6 +139,10 @@ pub struct Step {
     pub degree: usize,
     /// One over the number of the parent's states.
     pub average: f64,
+    /// Whether its parent or a daughter is off shell. Its kernels then read [`leg`](crate::kernel::leg)s.
+    pub has_off_shell_leg: bool,
+    /// For an off-shell parent, the kind of spin state that each of its line's positive densities belongs to.
+    pub kinds: [u8; MAX_COMPONENTS],
 }
 
 /// One diagram of a step.
@@ -143,6 +157,21 @@ pub struct Diagram {
     pub square: Option<(usize, f64)>,
     pub propagators: [Option<usize>; 2],
     pub amplitudes: Run,
+    /// Whether it has neither a form factor nor a custom propagator.
+    pub is_polynomial: bool,
+    /// Among [`Plan::pair_watches`].
+    pub watches: Run,
+}
+
+/// A part of a model's formula that depends on one mass, and makes the integrand singular where it is zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Watch {
+    /// It reads the mass in the column of offsets, and writes the real and the imaginary part as terms.
+    pub kernel: usize,
+    /// Whose mass that is: the constant that is a line's pole mass, or a bit for each daughter of a pair.
+    pub subject: usize,
+    /// Whether the formula divides by it. Otherwise the formula has a kink or a jump at its zero.
+    pub divides: bool,
 }
 
 /// An internal line of a step.
@@ -157,6 +186,8 @@ pub struct Propagator {
     pub fermion: bool,
     /// Whether it joins an on-shell leg that radiates a massless vector.
     pub soft: bool,
+    /// As for a [`Line`].
+    pub has_custom_denominator: bool,
 }
 
 /// A state of a step, then the column and the factor of the real part and of the imaginary part.
@@ -224,6 +255,8 @@ pub struct Plan {
     pub amplitudes: Cow<'static, [Amplitude]>,
     pub sections: Cow<'static, [Section]>,
     pub users: Cow<'static, [usize]>,
+    pub line_watches: Cow<'static, [Watch]>,
+    pub pair_watches: Cow<'static, [Watch]>,
     /// Constants that are differences of masses.
     pub differences: Cow<'static, [usize]>,
     /// Whether one of its vertices stands for a loop.

@@ -5,7 +5,7 @@
 //! takes u for an incoming fermion and v for an outgoing one.
 
 use super::contraction::{Entries, Tensor, collect};
-use super::{Exact, Factor, Monomial, Spin, Structure, Symbol, parity, permutations};
+use super::{Exact, Factor, Monomial, Spin, Structure, Symbol, TENSOR_INDICES, parity, permutations};
 use crate::limits;
 
 /// A place in a vertex's tensor: the component of each leg, and the momentum components (leg, μ) that multiply it. All
@@ -81,37 +81,17 @@ pub(crate) fn check(term: &Monomial, spins: &[Spin]) -> Result<Vec<i32>, String>
     let spinors: Vec<i32> = term.factors.iter().flat_map(|factor| split(factor).1).copied().collect();
     let momenta =
         term.factors.iter().filter(|factor| factor.symbol == Symbol::Momentum).map(|factor| factor.indices[1]);
-    if let Some(leg) = vectors
-        .iter()
-        .chain(&spinors)
-        .copied()
-        .filter(|index| *index >= 0)
-        .chain(momenta)
-        .find(|leg| !(1..=spins.len() as i32).contains(leg))
-    {
+    let free = vectors.iter().chain(&spinors).filter(|index| **index >= 0);
+    let mut legs = free.map(|index| index % TENSOR_INDICES[0]).chain(momenta);
+    if let Some(leg) = legs.find(|leg| !(1..=spins.len() as i32).contains(leg)) {
         return Err(format!("there is no leg {leg}; the legs are numbered from 1 to {}", spins.len()));
     }
-    if vectors.len() + spinors.len() > spins.len() + 2 * limits::SUMMED_INDICES {
+    let own_indices = spins.len() + spins.iter().filter(|spin| spin.is_high()).count();
+    if vectors.len() + spinors.len() > own_indices + 2 * limits::SUMMED_INDICES {
         return Err(format!("a term sums over more than {} indices", limits::SUMMED_INDICES));
     }
-    for (indices, spin, kind, example) in
-        [(&vectors, Spin::Vector, "Lorentz", "gamma"), (&spinors, Spin::Fermion, "Dirac", "chain")]
-    {
-        let count = |index: i32| indices.iter().filter(|own| **own == index).count();
-        if indices.iter().any(|index| *index < 0 && count(*index) != 2) {
-            return Err(format!("a summed {kind} index must appear exactly twice in each term"));
-        }
-        for (leg, own) in (1..).zip(spins) {
-            if *own != spin && count(leg) > 0 {
-                return Err(format!("leg {leg} is a {}, so it has no {kind} index", own.name()));
-            } else if *own == spin && count(leg) != 1 {
-                return Err(format!(
-                    "leg {leg} is a {}, so each term needs its {kind} index once, in `{example}` for example",
-                    own.name()
-                ));
-            }
-        }
-    }
+    check_kind(&vectors, spins, Spin::lorentz_indices, ["Lorentz", "gamma"])?;
+    check_kind(&spinors, spins, |spin, leg| vec![leg; spin.is_fermionic().into()], ["Dirac", "chain"])?;
     let mut order = Vec::new();
     for start in spinors.chunks(2).filter(|matrix| matrix[0] > 0) {
         let mut column = start[1];
@@ -127,11 +107,40 @@ pub(crate) fn check(term: &Monomial, spins: &[Spin]) -> Result<Vec<i32>, String>
     }
 }
 
+/// Checks the `indices` of one kind against those that are `needed` for a spin on a leg.
+fn check_kind(
+    indices: &[i32],
+    spins: &[Spin],
+    needed: impl Fn(Spin, i32) -> Vec<i32>,
+    [kind, example]: [&str; 2],
+) -> Result<(), String> {
+    let count = |index: i32| indices.iter().filter(|own| **own == index).count();
+    if indices.iter().any(|index| *index < 0 && count(*index) != 2) {
+        return Err(format!("a summed {kind} index must appear exactly twice in each term"));
+    }
+    for (leg, spin) in (1..).zip(spins) {
+        let needed = needed(*spin, leg);
+        let found = indices.iter().filter(|index| **index > 0 && **index % TENSOR_INDICES[0] == leg).count();
+        if found != needed.len() || needed.iter().any(|index| count(*index) != 1) {
+            let consequence = match needed[..] {
+                [] => format!("it has no {kind} index"),
+                [first, second] => format!("each term needs its {kind} indices {first} and {second} once"),
+                _ => format!("each term needs its {kind} index once, in `{example}` for example"),
+            };
+            return Err(format!("leg {leg} is a {}, so {consequence}", spin.name()));
+        }
+    }
+    Ok(())
+}
+
 /// The components of a structure, for fermions in the order of the legs.
 pub(crate) fn components(structure: &Structure, spins: &[Spin]) -> Result<Components, String> {
     // Legs keep their numbers. Summed vector and spinor indices, and momentum components, get labels that cannot clash.
-    let label = |index: i32, spinor: bool| {
-        if index > 0 { index } else { index.saturating_mul(2).saturating_sub(spinor.into()) }
+    let label = |index: i32, spinor: bool| match index {
+        ..=0 => index.saturating_mul(2).saturating_sub(spinor.into()),
+        // The two indices of spin 3/2 have the same number.
+        _ if !spinor && spins.get(index as usize - 1) == Some(&Spin::Rarita) => TENSOR_INDICES[0] + index,
+        _ => index,
     };
     let slot = |factor: usize| 100 + factor as i32;
     let mut all = Vec::new();
@@ -167,10 +176,12 @@ pub(crate) fn components(structure: &Structure, spins: &[Spin]) -> Result<Compon
                 .map(|(number, factor)| (factor.indices[1] as u8 - 1, product.index(at, slot(number))))
                 .collect();
             momenta.sort_unstable();
-            all.push((
-                Place { legs: (1..=spins.len() as i32).map(|leg| product.index(at, leg)).collect(), momenta },
-                *value,
-            ));
+            let component = |(leg, spin): (i32, &Spin)| match spin {
+                Spin::Rarita => 4 * product.index(at, TENSOR_INDICES[0] + leg) + product.index(at, leg),
+                Spin::Tensor => TENSOR_INDICES.iter().fold(0, |sum, offset| 4 * sum + product.index(at, offset + leg)),
+                _ => product.index(at, leg),
+            };
+            all.push((Place { legs: (1..).zip(spins).map(component).collect(), momenta }, *value));
         }
     }
     Ok(collect(all))

@@ -3,15 +3,18 @@
 pub(crate) mod colour;
 mod contraction;
 pub(crate) mod lorentz;
+mod multiplets;
 mod number;
 mod polynomial;
 mod spin;
 mod structure;
 
 pub(crate) use contraction::Ring;
+pub(crate) use multiplets::{Bases, Kind, State};
 pub(crate) use number::Exact;
 pub(crate) use polynomial::{Polynomial, Powers};
 pub use spin::Spin;
+pub(crate) use spin::TENSOR_INDICES;
 pub(crate) use structure::{Factor, Monomial, Structure, Symbol};
 
 /// The sign of the permutation that sorts `items`.

@@ -29,7 +29,7 @@ pub(crate) enum Symbol {
     K6,
 }
 
-/// A positive index is the number of a leg, from 1. A negative one is summed over.
+/// A positive index is the number of a leg, from 1, to which a tensor's adds 1000 or 2000. A negative one is summed over.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Factor {
     pub symbol: Symbol,
@@ -55,8 +55,9 @@ impl Structure {
     pub fn reordered(&self, places: &[usize]) -> Structure {
         let mut moved = self.clone();
         for index in moved.0.iter_mut().flat_map(|term| &mut term.factors).flat_map(|factor| &mut factor.indices) {
-            if let Some(place) = usize::try_from(*index - 1).ok().and_then(|leg| places.get(leg)) {
-                *index = *place as i32 + 1;
+            let leg = *index % super::TENSOR_INDICES[0];
+            if let Some(place) = usize::try_from(leg - 1).ok().and_then(|leg| places.get(leg)) {
+                *index += *place as i32 + 1 - leg;
             }
         }
         moved

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::kinematics::Attached;
 use crate::limits;
 use crate::model::{Model, ParticleId};
 
@@ -26,6 +27,12 @@ impl Subtree {
     /// The incoming legs of the vertex that it ends in.
     pub(crate) fn legs(&self, model: &Model) -> Vec<ParticleId> {
         model.legs(self.particle, &self.children.iter().map(|child| child.particle).collect::<Vec<_>>())
+    }
+
+    /// The same legs, with their momenta.
+    pub(crate) fn attached(&self) -> Vec<Attached> {
+        let lines = [self].into_iter().chain(self.children.iter().map(|child| &**child));
+        Attached::at_vertex(lines.map(|line| (line.particle, line.daughters)))
     }
 
     /// As steps, with each final particle's number.

@@ -4,7 +4,7 @@ use super::pattern::Slot;
 use super::{Pattern, diagrams};
 use crate::diagnostic::list;
 use crate::model::native::triality;
-use crate::model::{CHARGES, Model, ParticleId, Spin};
+use crate::model::{CHARGES, Model, ParticleId};
 
 /// The law that a decay breaks, if any.
 fn broken_law(model: &Model, parent: ParticleId, daughters: &[ParticleId]) -> Option<String> {
@@ -16,7 +16,7 @@ fn broken_law(model: &Model, parent: ParticleId, daughters: &[ParticleId]) -> Op
     });
     match charge {
         Some((0, message)) => Some(message),
-        _ if particles().filter(|particle| particle.spin == Spin::Fermion).count() % 2 == 1 => {
+        _ if particles().filter(|particle| particle.spin.is_fermionic()).count() % 2 == 1 => {
             Some("angular momentum (an odd number of fermions)".to_owned())
         }
         _ if particles().map(|particle| triality(particle.colour)).sum::<i32>() % 3 != 0 => Some("colour".to_owned()),

@@ -169,12 +169,6 @@ impl Binder<'_> {
                 span.error("a step has at most four daughters; write a chain, as in `t -> b W+*, W+* -> e+ ve`")
             );
         }
-        if daughters.len() > 2 && (occurrence.off_shell || below().any(|slot| slot.off_shell)) {
-            return Err(span.error(
-                "the parent and the daughters of a step with three or four daughters are on shell; \
-                 remove the `*`, or write the diagram that you mean as a chain of two-body steps",
-            ));
-        }
         if final_particles > limits::FINAL_PARTICLES {
             return Err(span.error(format!(
                 "this step leads to more than {} final particles, which is the limit",

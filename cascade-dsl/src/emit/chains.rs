@@ -29,6 +29,7 @@ pub(super) struct Chains<'a> {
     /// By their parents' numbers.
     pub channels: Vec<Channel<'a>>,
     pub definitions: Vec<Definition>,
+    pub has_form_factor: bool,
 }
 
 struct Walk<'a, 'b> {
@@ -39,6 +40,7 @@ struct Walk<'a, 'b> {
     /// Each line as a daughter, for each basis that it is seen in.
     lines: HashMap<(usize, Basis), End>,
     numbered: usize,
+    has_form_factor: bool,
     channels: Vec<Channel<'a>>,
     denominators: BTreeMap<usize, Definition>,
 }
@@ -53,6 +55,7 @@ impl<'a> Chains<'a> {
             tracer: Tracer::default(),
             lines: HashMap::new(),
             numbered: 0,
+            has_form_factor: false,
             channels: Vec::new(),
             denominators: BTreeMap::new(),
         };
@@ -62,7 +65,7 @@ impl<'a> Chains<'a> {
         }
         walk.channels.sort_by_key(|channel| channel.ends[0].label.map(|label| label.number));
         let definitions = walk.denominators.into_values().chain(walk.glossary.definitions()).collect();
-        Ok(Chains { channels: walk.channels, definitions })
+        Ok(Chains { channels: walk.channels, definitions, has_form_factor: walk.has_form_factor })
     }
 }
 
@@ -77,14 +80,17 @@ impl<'a> Walk<'a, '_> {
             label: None,
             pole: self.glossary.formula(&model.particles[particle].mass),
             total_width: Formula::number(0.0),
+            has_full_numerator: false,
         })
     }
 
     fn daughter(&mut self, daughter: &Daughter, basis: Basis) -> Result<End, String> {
-        match daughter.line {
-            Some(line) => self.line(line, if self.plan.lines[line].off_shell { basis } else { Basis::Full }),
-            None => self.stable(daughter.name),
-        }
+        let Some(index) = daughter.line else { return self.stable(daughter.name) };
+        let line = &self.plan.lines[index];
+        let particle = self.stable(line.name)?.leg.particle;
+        let has_step = self.plan.branches[line.branches.range()].iter().any(|own| own.daughters.range().len() > 2);
+        let is_plain = self.glossary.parameters.model.particles[particle].propagator.is_none() && !has_step;
+        self.line(index, if line.off_shell && is_plain { basis } else { Basis::Full })
     }
 
     fn line(&mut self, index: usize, basis: Basis) -> Result<End, String> {
@@ -95,6 +101,7 @@ impl<'a> Walk<'a, '_> {
         let mut end = self.stable(line.name)?;
         end.label = Some(Label { number: self.numbered, is_primed: false });
         end.leg.off_shell = line.off_shell.then(|| (basis, Vec::new()));
+        end.has_full_numerator = end.leg.has_full_numerator(self.glossary.parameters.model);
         self.numbered += 1;
         if !line.is_parent {
             end.total_width = self.total_width(index, &end);
@@ -103,16 +110,28 @@ impl<'a> Walk<'a, '_> {
         for branch in &self.plan.branches[line.branches.range()] {
             let channel = self.channel(&end, branch)?;
             forms.extend(channel.integrands.keys().copied());
+            if let BranchKind::Step(_) = branch.kind {
+                forms.extend(Form::all(end.leg.spin));
+            }
             self.channels.push(channel);
         }
         if let Some(label) = end.line() {
             let stored = forms.into_iter().enumerate().map(|(component, form)| Stored { form, component, sign: 1.0 });
             end.leg.off_shell = Some((basis, stored.collect()));
-            let square = Formula::sum([end.off_pole().to(2), end.pole.to(2).times(&end.total_width, 2)]);
+            let square = self.squared_denominator(&end, label)?;
             self.denominators.insert(label.number, (label.denominator(), square));
         }
         self.lines.insert((index, basis), end.clone());
         Ok(end)
+    }
+
+    fn squared_denominator(&mut self, end: &End, label: Label) -> Result<Formula, String> {
+        let custom = self.glossary.parameters.model.custom_propagator(end.leg.particle)?;
+        let Some(formula) = custom.and_then(|custom| custom.denominator.as_ref()) else {
+            return Ok(Formula::sum([end.off_pole().to(2), end.pole.to(2).times(&end.total_width, 2)]));
+        };
+        let symbols = [label.invariant_mass(), end.pole.clone(), end.total_width.clone()];
+        Ok(Formula::call("abs", self.glossary.of_line(formula, symbols)).to(2).into())
     }
 
     fn total_width(&mut self, line: usize, end: &End) -> Formula {
@@ -135,6 +154,7 @@ impl<'a> Walk<'a, '_> {
         if rule.parts.is_empty() {
             return self.through_loop(parent, branch, particles);
         }
+        self.has_form_factor |= rule.form_factors().next().is_some();
         let mut ends = [parent.clone(), self.daughter(first, rule.basis(1))?, self.daughter(second, rule.basis(2))?];
         if let (Some(a), Some(b)) = (ends[1].line(), ends[2].line()) {
             ends[2].label = Some(Label { is_primed: a.number == b.number, ..b });

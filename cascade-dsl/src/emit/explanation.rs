@@ -8,7 +8,8 @@ use super::integrand::{End, Integrand};
 use super::listing::listing;
 use super::markup::Markup;
 use super::notation::Formula;
-use crate::model::ParticleId;
+use crate::algebra::Kind;
+use crate::model::{ParticleId, Spin};
 use crate::parameters::Parameters;
 use crate::traces::Form;
 use crate::{Compilation, Model, syntax};
@@ -104,13 +105,19 @@ impl Page<'_> {
         let diagrams = &self.plan.diagrams[step.diagrams.range()];
         let weight = channel.branch.weight;
         let factor = if weight == 1.0 { String::new() } else { format!(", times 1/{:.0}", 1.0 / weight) };
+        let is_polynomial = diagrams.iter().all(|diagram| diagram.is_polynomial);
         let rule = match channel.ends[1..].len() {
-            3 => "over the mass of one pair; its angle is done exactly",
+            3 if is_polynomial => "over the mass of one pair; its angle is done exactly",
+            3 => "over the mass of one pair, and over its angle",
             _ => "over two masses and three angles, on fixed lattices",
         };
-        let mut lines = vec![format!("{} diagrams{factor}; their squares are the chains below", diagrams.len())];
+        let squares = if step.has_off_shell_leg { "" } else { "; their squares are the chains below" };
+        let mut lines = vec![format!("{} diagrams{factor}{squares}", diagrams.len())];
         lines.extend((1..).zip(diagrams).map(|(number, own)| format!("  {number}. {}", self.plan.names[own.name])));
-        lines.push(format!("Their interference is integrated {rule}."));
+        lines.push(match step.has_off_shell_leg {
+            true => format!("At each mass of its starred legs, and in their spin states, the square of the sum is integrated {rule}."),
+            false => format!("Their interference is integrated {rule}."),
+        });
         lines.iter().map(|line| self.markup.line(line)).collect()
     }
 
@@ -149,14 +156,42 @@ impl Page<'_> {
         for (symbol, meaning) in &chains.definitions {
             text += &markup.maths(1, &format!("{} = {}", markup.formula(symbol), markup.formula(meaning)));
         }
-        let has = |form: Form| chains.channels.iter().any(|channel| channel.integrands.contains_key(&form));
+        let ends = || chains.channels.iter().flat_map(|channel| &channel.ends);
+        let has = |kind: Kind| {
+            let has_all = |end: &End| end.line().is_some() && end.leg.spin.kinds().contains(&kind);
+            chains.channels.iter().any(|channel| match channel.branch.kind {
+                BranchKind::Step(_) => has_all(&channel.ends[0]),
+                BranchKind::Vertex(_) => channel.integrands.contains_key(&Form::Square(kind)),
+            })
+        };
+        let has_line = |spin: Spin| ends().any(|end| end.line().is_some() && end.leg.spin == spin);
         let notes = [
             (
                 chains.channels.iter().any(|channel| channel.ends[0].line().is_some()),
                 "Each integral runs over the mass of a starred line, from its threshold to the end of phase space.",
             ),
-            (has(Form::Transverse), "T marks a vector's three states of spin 1, and L its state along its momentum."),
-            (has(Form::Even), "E and O mark a fermion's states of either parity, and R and I their interference."),
+            (has(Kind::Transverse), "T marks a vector's three states of spin 1, and L its state along its momentum."),
+            (has(Kind::Even), "E and O mark a fermion's states of either parity, and R and I their interference."),
+            (
+                has_line(Spin::Rarita),
+                "H marks the states of spin 3/2, G their γ trace and A those along the momentum, each of parity E or O.",
+            ),
+            (
+                has_line(Spin::Tensor),
+                "H marks a tensor's states of spin 2, V those of spin 1, G its trace and A its state along the momentum.",
+            ),
+            (
+                has_line(Spin::Rarita) || has_line(Spin::Tensor),
+                "R and I before two such marks are the real and the imaginary part of their interference.",
+            ),
+            (
+                ends().any(|end| end.has_full_numerator),
+                "W is the matrix of a line's partial widths between the numerator of its propagator and the adjoint of that.",
+            ),
+            (
+                chains.has_form_factor,
+                "In a coupling, dot and p2 take the incoming momenta of its legs; the parent is the first.",
+            ),
         ];
         text + &notes.iter().filter(|(applies, _)| *applies).map(|(_, note)| markup.line(note)).collect::<String>()
     }
@@ -164,5 +199,5 @@ impl Page<'_> {
 
 /// What a channel of `parent` adds to.
 fn result(parent: &End, form: Form) -> Option<Formula> {
-    parent.line().map(|line| line.form_factor(form)).or_else(|| Some(parent.label?.width()))
+    parent.line().map(|line| line.density(form)).or_else(|| Some(parent.label?.width()))
 }

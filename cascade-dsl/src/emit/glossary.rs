@@ -6,8 +6,9 @@ use super::markup::in_digits;
 use super::notation::{Formula, Term};
 use crate::algebra::Exact;
 use crate::expression::{Complex, Value};
-use crate::model::{Parameter, ParticleId};
-use crate::parameters::Parameters;
+use crate::kinematics;
+use crate::model::{Parameter, ParticleId, form_factor};
+use crate::parameters::{self, Parameters};
 use crate::syntax::{Expr, ExprKind};
 use crate::traces::Rule;
 
@@ -47,6 +48,23 @@ impl<'a> Glossary<'a> {
         }
     }
 
+    /// A formula of a propagator, given its line's invariant mass, pole mass and width.
+    pub fn of_line(&mut self, expression: &Expr, [mass, pole, width]: [Formula; 3]) -> Formula {
+        let mut meanings = Vec::new();
+        let plain = expression.rewritten(&mut |part| {
+            // The two ends have opposite momenta.
+            let sign = |leg: &usize| if *leg == 0 { 1.0 } else { -1.0 };
+            meanings.push(match form_factor::as_call(part)? {
+                (form_factor::MASS, _) => pole.clone(),
+                (form_factor::WIDTH, _) => width.clone(),
+                (form_factor::DOT, legs) => Term::number(legs.iter().map(sign).product()).times(&mass, 2).into(),
+                (_, legs) => Term::number(legs.iter().map(sign).sum::<f64>().powi(2)).times(&mass, 2).into(),
+            });
+            Some(parameters::local(meanings.len() - 1))
+        });
+        Formula::of(&plain, &mut |name| parameters::local_value(&meanings, name).unwrap_or_else(|| self.name(name)))
+    }
+
     fn is_real(&mut self, arguments: &[Expr]) -> bool {
         matches!(arguments, [only] if self.value(only).and_then(Complex::as_real).is_some())
     }
@@ -72,7 +90,10 @@ impl<'a> Glossary<'a> {
     pub fn coupling(&mut self, legs: &[ParticleId], rule: &Rule, parts: &[(usize, Exact)]) -> Result<Formula, String> {
         let mut terms = Vec::new();
         for (part, factor) in parts {
-            let source = self.source(legs, rule.parts[*part].coupling)?;
+            let mut source = self.source(legs, rule.parts[*part].coupling)?;
+            if let Some(formula) = &rule.parts[*part].form_factor {
+                source = source.to(1).times(&self.formula(formula), 1).into();
+            }
             let (re, im) = factor.to_floats();
             for number in [Term::number(re), Term::number(im).times(&Formula::i(), 1)] {
                 terms.extend(number.times(&source, 1).multiplied_out());
@@ -90,13 +111,24 @@ impl<'a> Glossary<'a> {
     fn source(&mut self, legs: &[ParticleId], coupling: Complex) -> Result<Formula, String> {
         let model = self.parameters.model;
         let mut found = None;
-        for vertex in model.joining(legs) {
-            model.vertices[*vertex].terms(|expression| {
-                if found.is_none() && self.value(expression) == Some(coupling) {
-                    found = Some(self.formula(expression));
-                }
-                Ok(false)
+        for vertex in model.joining(legs).iter().map(|index| &model.vertices[*index]) {
+            let mut couplings = Vec::new();
+            let terms = vertex.terms(|expression| {
+                let is_kept = self.value(expression).is_some_and(|value| !value.is_zero());
+                couplings.extend(is_kept.then(|| expression.clone()));
+                Ok(is_kept)
             })?;
+            for (term, mut formula) in terms.iter().zip(couplings) {
+                // A form factor without momenta is a part of the coupling.
+                if let Some(constant) = term.form_factor.filter(|own| !form_factor::has_momenta(own)) {
+                    formula = Expr::new(ExprKind::Product(vec![(false, formula), (false, constant.clone())]));
+                }
+                if found.is_none()
+                    && kinematics::at_scale(&formula, &vertex.legs, Value::ONE, &mut self.parameters) == Ok(coupling)
+                {
+                    found = Some(self.formula(&formula));
+                }
+            }
         }
         found.ok_or_else(|| "a coupling of this process is not a finite number".to_owned())
     }

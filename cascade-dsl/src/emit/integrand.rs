@@ -7,6 +7,7 @@ use super::factoring::factored;
 use super::glossary::{Glossary, subscript};
 use super::markup::Markup;
 use super::notation::{Formula, Term};
+use crate::algebra::Kind;
 use crate::model::Spin;
 use crate::traces::{Bilinear, Form, Leg, Rule, SpinSum};
 
@@ -38,17 +39,15 @@ impl Label {
         self.function(["D", "D"], ["", ""])
     }
 
-    pub fn form_factor(self, form: Form) -> Formula {
-        let mark = match form {
-            Form::Single => ["", ""],
-            Form::Transverse => ["ᵀ", "^T"],
-            Form::Longitudinal => ["ᴸ", "^L"],
-            Form::Even => ["ᴱ", "^E"],
-            Form::Odd => ["ᴼ", "^O"],
-            Form::CrossReal => ["ᴿ", "^R"],
-            Form::CrossImaginary => ["ᴵ", "^I"],
-        };
-        self.function(["Γ", "\\tilde\\Gamma"], mark)
+    pub fn density(self, form: Form) -> Formula {
+        let [text, latex] = mark(form);
+        self.function(["Γ", "\\tilde\\Gamma"], [&text, &latex])
+    }
+
+    /// An entry of its density between the numerators of its propagator.
+    fn propagated(self, form: Form) -> Formula {
+        let [text, latex] = mark(form);
+        self.function(["W", "W"], [&text, &latex])
     }
 
     /// The width of a particle on shell.
@@ -60,6 +59,41 @@ impl Label {
     }
 }
 
+/// The superscript of an entry of a density, in text and in LaTeX.
+fn mark(form: Form) -> [String; 2] {
+    let letters = |kind: Kind| match kind {
+        Kind::Single => "",
+        Kind::Transverse => "T",
+        Kind::Longitudinal => "L",
+        Kind::Even => "E",
+        Kind::Odd => "O",
+        Kind::Quintet => "H",
+        Kind::Triplet => "V",
+        Kind::Trace => "G",
+        Kind::Along => "A",
+        Kind::QuartetEven => "HE",
+        Kind::QuartetOdd => "HO",
+        Kind::TraceEven => "GE",
+        Kind::TraceOdd => "GO",
+        Kind::AlongEven => "AE",
+        Kind::AlongOdd => "AO",
+    };
+    let plain = match form {
+        Form::Square(kind) => letters(kind).to_owned(),
+        Form::Real(Kind::Even, _) => "R".to_owned(),
+        Form::Imaginary(Kind::Even, _) => "I".to_owned(),
+        Form::Real(a, b) => format!("R{}{}", letters(a), letters(b)),
+        Form::Imaginary(a, b) => format!("I{}{}", letters(a), letters(b)),
+    };
+    let raised = |letter: char| "ᴬᴱᴳᴴᴵᴸᴼᴿᵀⱽ".chars().nth("AEGHILORTV".find(letter)?);
+    let latex = match plain.len() {
+        0 => String::new(),
+        1 => format!("^{plain}"),
+        _ => format!("^{{{plain}}}"),
+    };
+    [plain.chars().filter_map(raised).collect(), latex]
+}
+
 /// A particle at a vertex, with its symbols.
 #[derive(Clone)]
 pub(super) struct End {
@@ -69,6 +103,8 @@ pub(super) struct End {
     pub pole: Formula,
     /// The width that the model gives it, if it decays.
     pub total_width: Formula,
+    /// Whether it is a line whose numerator is no mere factor on each entry of its density.
+    pub has_full_numerator: bool,
 }
 
 impl End {
@@ -86,18 +122,21 @@ impl End {
         Formula::sum([self.mass().to(2), Term::number(-1.0).times(&self.pole, 2)])
     }
 
-    /// As a daughter: its form factor, and the numerator of its propagator between those states.
+    /// As a daughter: its density, and the numerator of its propagator between those states.
     fn weight(&self, form: Form) -> Term {
         let Some(label) = self.line() else { return Term::number(1.0) };
+        if self.has_full_numerator {
+            return label.propagated(form).to(1);
+        }
         let shifted = |sign: f64| Formula::sum([self.mass().to(1), Term::number(sign).times(&self.pole, 1)]);
         let numerator = match form {
-            Form::Even => shifted(1.0).to(2),
-            Form::Odd => shifted(-1.0).to(2),
-            Form::CrossReal | Form::CrossImaginary => self.off_pole().to(1),
-            Form::Longitudinal if !self.leg.mass.is_zero() => self.off_pole().to(2).times(&self.pole, -4),
+            Form::Square(Kind::Even) => shifted(1.0).to(2),
+            Form::Square(Kind::Odd) => shifted(-1.0).to(2),
+            Form::Real(..) | Form::Imaginary(..) => self.off_pole().to(1),
+            Form::Square(Kind::Longitudinal) if !self.leg.mass.is_zero() => self.off_pole().to(2).times(&self.pole, -4),
             _ => Term::number(1.0),
         };
-        numerator.times(&label.form_factor(form), 1)
+        numerator.times(&label.density(form), 1)
     }
 
     /// As a daughter: its propagator's denominator, or its branching ratio.
@@ -116,7 +155,7 @@ pub(super) struct Integrand {
     pub terms: Vec<Term>,
 }
 
-/// The integrand of each of the parent's form factors. `weight` is the factor for identical daughters.
+/// The integrand of each of the parent's densities. `weight` is the factor for identical daughters.
 pub(super) fn integrands(
     ends: &[End; 3],
     rule: &Rule,
@@ -125,7 +164,7 @@ pub(super) fn integrands(
 ) -> Result<BTreeMap<Form, Integrand>, String> {
     let [parent, first, second] = ends;
     let legs = glossary.parameters.model.legs(parent.leg.particle, &[first.leg.particle, second.leg.particle]);
-    let sum = SpinSum::new(rule, ends.each_ref().map(|end| &end.leg), &mut glossary.parameters.graph)?;
+    let sum = SpinSum::new(rule, ends.each_ref().map(|end| &end.leg), &mut glossary.parameters)?;
     let variables = [parent.mass(), first.mass(), second.mass(), parent.pole.clone(), Formula::symbol("λ", "\\lambda")];
     let mut by_form = BTreeMap::<Form, Vec<Term>>::new();
     for ((forms, polynomial), bilinears) in &sum.terms {
@@ -154,7 +193,7 @@ fn phase_space(parent: &End) -> Term {
     let half = Term::number(1.0 / 16.0).times(&root, 1).times(&Formula::pi(), -1);
     match (parent.line(), parent.leg.spin) {
         (Some(_), _) => half.times(&parent.mass(), -2),
-        (None, Spin::Fermion) => half.times(&Formula::call("abs", parent.mass()), -3),
+        (None, Spin::Fermion | Spin::Rarita) => half.times(&Formula::call("abs", parent.mass()), -3),
         (None, _) => half.times(&parent.mass(), -3),
     }
 }

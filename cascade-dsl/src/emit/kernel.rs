@@ -79,14 +79,14 @@ impl<'a> Writer<'a> {
             Op::Sqrt => format!("{}.sqrt()", atom(a)),
             Op::Abs => format!("{}.abs()", atom(a)),
             Op::Positive => format!("{}.at_least(0.0)", atom(a)),
-            Op::Binary(function) => {
-                let scope =
-                    if matches!(function, Binary::LoopRe(_) | Binary::LoopIm(_)) { "(Loop::" } else { "(Analytic::" };
-                let function = format!("{function:?}").replace('(', scope);
-                format!("Binary::{function}.apply({}, {})", any(a), any(b))
+            Op::Binary(_) | Op::Select | Op::Apply(_) => {
+                let operands: Vec<String> = step.inputs().iter().copied().map(any).collect();
+                let (operands, names) = (operands.join(", "), ["a", "b", "c"][..operands.len()].join(", "));
+                match self.in_lanes {
+                    true => format!("lane_by_lane(engine, [{operands}], |[{names}]| {}({names}))", callee(step.op)),
+                    false => format!("{}({operands})", callee(step.op)),
+                }
             }
-            Op::Select => format!("select({}, {}, {})", any(a), any(b), any(c)),
-            Op::Apply(function) => format!("Function::{function:?}.apply({})", any(a)),
         };
         (text, Binding::Atom)
     }
@@ -108,6 +108,7 @@ impl<'a> Writer<'a> {
                 "by",
                 "one",
                 "select",
+                "lane_by_lane",
                 "slopes",
                 "engine",
                 "call",
@@ -148,6 +149,19 @@ impl<'a> Writer<'a> {
             }
         }
         code
+    }
+}
+
+/// The Rust function of a lanewise operation.
+fn callee(op: Op) -> String {
+    match op {
+        Op::Apply(function) => format!("Function::{function:?}.apply"),
+        Op::Binary(function) => {
+            let scope =
+                if matches!(function, Binary::LoopRe(_) | Binary::LoopIm(_)) { "(Loop::" } else { "(Analytic::" };
+            format!("Binary::{}.apply", format!("{function:?}").replace('(', scope))
+        }
+        _ => "select".to_owned(),
     }
 }
 

@@ -90,7 +90,7 @@ pub(super) fn listing(compilation: &Compilation, markup: Markup) -> String {
                 markup.line(&format!("{length} operations for each point"))
             }
             _ => markup.equations(kernel, |place| {
-                format!("form_factor_{}", (place as usize - column::FORM) % (column::TERM - column::FORM) + 1)
+                format!("density_{}", (place as usize - column::FORM) % (column::TERM - column::FORM) + 1)
             }),
         };
     }

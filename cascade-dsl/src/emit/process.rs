@@ -29,6 +29,8 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         list("differences", "usize", &plan.differences),
         list("factor_inputs", "Used", &plan.factor_inputs),
         list("users", "usize", &plan.users),
+        list("line_watches", "Watch", &plan.line_watches),
+        list("pair_watches", "Watch", &plan.pair_watches),
     ]
     .concat()
     .replace("kind: Vertex", "kind: BranchKind::Vertex")

@@ -107,7 +107,7 @@ pub(super) fn through_partials(
     formula: impl Fn(&Instruction) -> String,
 ) -> Option<Loop> {
     let (stores, steps): (Vec<&Instruction>, Vec<_>) = program.body.iter().partition(|step| step.op == Op::Store);
-    if stores.len() > MAX_COMPONENTS {
+    if stores.len() > MAX_COMPONENTS || steps.iter().any(|step| step.op.is_lanewise()) {
         return None;
     }
     let read: BTreeSet<u32> = program.body.iter().flat_map(Instruction::inputs).copied().collect();

@@ -3,22 +3,24 @@
 //! Currents are built from the leaves up with the same vertex components as the traces use. Subdiagrams that several
 //! diagrams share, and helicities that vanish, fall out of the expression graph by themselves.
 
+mod off_shell;
 mod waves;
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use cascade_runtime::kernel::column;
+use cascade_runtime::kernel::{column, leg};
 
 use crate::algebra::colour::{self, Colour};
+use crate::algebra::lorentz::metric;
 use crate::algebra::parity;
 use crate::diagrams::Subtree;
 use crate::expression::{Complex, Graph, Value};
-use crate::model::{ParticleId, Spin};
+use crate::kinematics::{self, Invariants};
 use crate::parameters::Parameters;
-use crate::traces::{Rule, Tracer};
-use waves::{Momentum, Wave};
+use crate::propagators::{Momentum, Propagator, Wave};
+use crate::traces::{Leg, Rule, Tracer};
 
 /// A line with one colour tensor: a wave function for each combination of the helicities below it.
 #[derive(Clone)]
@@ -39,6 +41,8 @@ pub(crate) struct Helicity<'a, 'm> {
     /// The daughters' momenta and wave functions; the parent's come last.
     momenta: Vec<Momentum>,
     external: Vec<Vec<(usize, Wave)>>,
+    /// Their invariant masses, in the same order.
+    masses: Vec<Value>,
     helicities: usize,
     currents: HashMap<Arc<Subtree>, Rc<Vec<Flow>>>,
     /// Independent colour tensors, each with its coordinates in the orthonormal basis that they span.
@@ -52,52 +56,76 @@ fn label(line: &Subtree) -> i32 {
 
 impl<'a, 'm> Helicity<'a, 'm> {
     pub fn new(
-        parent: ParticleId,
-        daughters: &[ParticleId],
+        parent: &Leg,
+        daughters: &[Leg],
         parameters: &'a mut Parameters<'m>,
         tracer: &'a mut Tracer,
     ) -> Result<Self, String> {
-        let (mut momenta, mut external, mut helicities) = (Vec::new(), Vec::new(), 1);
-        for (place, particle) in daughters.iter().chain([&parent]).enumerate() {
-            let (mass, spin) = (
-                parameters.mass(*particle).map_err(|error| error.message)?,
-                parameters.model.particles[*particle].spin,
-            );
-            let incoming = place == daughters.len();
-            let correction = if incoming { Value::ONE } else { tracer.on_final(*particle, parameters) };
-            let graph = &mut parameters.graph;
-            // Three daughters lie in the plane y = 0.
-            let component = |graph: &mut Graph, mu: usize| match (incoming, mu) {
-                (true, 0) => graph.abs(mass),
-                (false, _) if mu != 2 || daughters.len() > 3 => graph.load(column::momentum(place, mu)),
-                _ => Value::ZERO,
-            };
-            let momentum = [0, 1, 2, 3].map(|mu| component(graph, mu));
-            let waves = waves::external(spin, mass, momentum, incoming, graph);
-            let corrected = waves.iter().map(|wave| wave.map(|entry| entry.mul(correction.into(), graph)));
-            external.push(corrected.enumerate().map(|(state, wave)| (state * helicities, wave)).collect());
-            helicities *= waves.len();
-            momenta.push(momentum);
-        }
-        Ok(Helicity {
+        let mass = |(place, own): (usize, &Leg)| match &own.off_shell {
+            None => parameters.graph.abs(own.mass),
+            Some(_) => {
+                parameters.graph.fixed(if place < daughters.len() { leg::mass(place) } else { leg::PARENT_MASS })
+            }
+        };
+        let masses = daughters.iter().chain([parent]).enumerate().map(mass).collect();
+        let mut helicity = Helicity {
             parameters,
             tracer,
-            momenta,
-            external,
-            helicities,
+            momenta: Vec::new(),
+            external: Vec::new(),
+            masses,
+            helicities: 1,
             currents: HashMap::new(),
             colours: Vec::new(),
-        })
+        };
+        for daughter in daughters {
+            helicity.add_daughter(daughter, daughters.len())?;
+        }
+        let momentum = [helicity.masses[daughters.len()], Value::ZERO, Value::ZERO, Value::ZERO];
+        let graph = &mut helicity.parameters.graph;
+        let waves = match parent.off_shell {
+            None => waves::on_shell(parent.spin, parent.mass, momentum, true, graph),
+            Some(_) => off_shell::parent(parent.spin, momentum, graph),
+        };
+        helicity.add_leg(momentum, waves);
+        Ok(helicity)
+    }
+
+    /// The next of `count` daughters.
+    fn add_daughter(&mut self, daughter: &Leg, count: usize) -> Result<(), String> {
+        let place = self.momenta.len();
+        // Three daughters lie in the plane y = 0.
+        let component = |mu| {
+            if mu != 2 || count > 3 { self.parameters.graph.load(column::momentum(place, mu)) } else { Value::ZERO }
+        };
+        let momentum = [0, 1, 2, 3].map(component);
+        let waves = match &daughter.off_shell {
+            None => {
+                let correction = self.tracer.on_final(daughter.particle, self.parameters).into();
+                let graph = &mut self.parameters.graph;
+                let waves = waves::on_shell(daughter.spin, daughter.mass, momentum, false, graph).into_iter();
+                waves.map(|wave| wave.into_iter().map(|entry| entry.mul(correction, graph)).collect()).collect()
+            }
+            Some((_, stored)) => {
+                let invariants = |graph: &mut Graph| invariants(&self.masses, &[], graph);
+                let propagator = Propagator::new(daughter.particle, 1 << place, invariants, self.parameters)?;
+                off_shell::daughter(daughter.spin, (place, stored), &propagator, momentum, &mut self.parameters.graph)
+            }
+        };
+        self.add_leg(momentum, waves);
+        Ok(())
+    }
+
+    fn add_leg(&mut self, momentum: Momentum, waves: Vec<Wave>) {
+        let (stride, count) = (self.helicities, waves.len());
+        self.external.push(waves.into_iter().enumerate().map(|(state, wave)| (state * stride, wave)).collect());
+        self.helicities *= count;
+        self.momenta.push(momentum);
     }
 
     /// The states that the amplitudes so far are numbered within.
     pub fn states(&self) -> usize {
         self.helicities * self.colours.len()
-    }
-
-    /// The helicities of the parent.
-    pub fn parent_states(&self) -> usize {
-        self.external.last().map_or(1, Vec::len)
     }
 
     pub fn amplitudes(&mut self, diagram: &Subtree) -> Result<Amplitudes, String> {
@@ -122,7 +150,9 @@ impl<'a, 'm> Helicity<'a, 'm> {
     /// The final fermions, in the order in which their fields stand.
     fn fermions(&self, line: &Subtree) -> Vec<u8> {
         match line.children.is_empty() {
-            true => (self.parameters.model.particles[line.particle].spin == Spin::Fermion)
+            true => self.parameters.model.particles[line.particle]
+                .spin
+                .is_fermionic()
                 .then_some(line.daughters)
                 .into_iter()
                 .collect(),
@@ -177,12 +207,10 @@ impl<'a, 'm> Helicity<'a, 'm> {
         }
         if !self.currents.contains_key(line) {
             let (mut flows, momentum) = (self.vertex(line, false)?, self.momentum(line));
-            let (mass, spin) = (
-                self.parameters.mass(line.particle).map_err(|error| error.message)?,
-                self.parameters.model.particles[line.particle].spin,
-            );
+            let invariants = |graph: &mut Graph| invariants(&self.masses, &self.momenta, graph);
+            let propagator = Propagator::new(line.particle, line.daughters, invariants, self.parameters)?;
             for (_, wave) in flows.iter_mut().flat_map(|flow| &mut flow.waves) {
-                *wave = waves::propagate(spin, mass, momentum, *wave, &mut self.parameters.graph);
+                *wave = propagator.apply(momentum, wave, &mut self.parameters.graph);
             }
             self.currents.insert(Arc::clone(line), Rc::new(flows));
         }
@@ -204,9 +232,12 @@ impl<'a, 'm> Helicity<'a, 'm> {
         }
         let labels: Vec<i32> =
             [line].into_iter().chain(line.children.iter().map(|child| &**child)).map(label).collect();
+        let invariants = |graph: &mut Graph| invariants(&self.masses, &self.momenta, graph);
+        let couplings = rule.couplings(&line.attached(), invariants, self.parameters)?;
+        let open = if closed { 1 } else { rule.spins[0].components() };
         let mut flows = Vec::new();
         for (index, tensor) in rule.colours.iter().enumerate() {
-            let components = components(&rule, index, &incoming, &mut self.parameters.graph);
+            let components = components(&rule, &couplings, index, &incoming, &mut self.parameters.graph);
             for children in &choices {
                 let mut colour = Colour {
                     labels: tensor.labels.iter().map(|leg| labels[*leg as usize - 1]).collect(),
@@ -221,11 +252,11 @@ impl<'a, 'm> Helicity<'a, 'm> {
                 // The leg with the most helicities goes last, when the least is left to multiply. But towards an open
                 // fermion a vector goes first, since its slash has half as many entries as a spinor's current.
                 legs.sort_by_key(|(leg, waves)| {
-                    let fermion = rule.spins[*leg] == Spin::Fermion;
+                    let fermion = rule.spins[*leg].is_fermionic();
                     (fermion && !closed, waves.len(), fermion)
                 });
                 let mut waves = Vec::new();
-                contract(&components, &legs, 0, &mut waves, &mut self.parameters.graph);
+                contract(&components, &legs, (0, open), &mut waves, &mut self.parameters.graph);
                 flows.extend(
                     (!waves.is_empty() && !colour.entries.is_empty()).then_some(Flow { colour: Some(colour), waves }),
                 );
@@ -235,8 +266,23 @@ impl<'a, 'm> Helicity<'a, 'm> {
     }
 }
 
-/// A vertex's entries, by two bits for each leg.
+/// The masses of a step, with those of all pairs of the daughters whose `momenta` are given. Both lists end with the parent.
+fn invariants(masses: &[Value], momenta: &[Momentum], graph: &mut Graph) -> Invariants {
+    let square = |[a, b]: [usize; 2]| {
+        let products = (0..4).map(|mu| graph.mul(momenta[a][mu], momenta[b][mu]).scaled(2.0 * metric(mu as u8) as f64));
+        let mut terms: Vec<Value> = products.collect();
+        terms.extend([a, b].map(|own| graph.powi(masses[own], 2)));
+        ([a, b], graph.sum(terms))
+    };
+    let pairs = kinematics::pairs(momenta.len().saturating_sub(1)).map(square).collect();
+    let (daughters, parent) = masses.split_at(masses.len() - 1);
+    Invariants { parent: parent[0], daughters: daughters.to_vec(), pairs }
+}
+
+/// A vertex's entries, by the component of each leg, in [`BITS`] each.
 type Entries = BTreeMap<u32, Complex>;
+const BITS: usize = 4;
+const COMPONENT: u32 = (1 << BITS) - 1;
 
 fn add(entries: &mut Entries, place: u32, term: Complex, graph: &mut Graph) {
     if !term.is_zero() {
@@ -245,42 +291,42 @@ fn add(entries: &mut Entries, place: u32, term: Complex, graph: &mut Graph) {
 }
 
 /// The entries of one colour structure, with couplings and momenta.
-fn components(rule: &Rule, colour: usize, incoming: &[Momentum], graph: &mut Graph) -> Entries {
+fn components(rule: &Rule, couplings: &[Complex], colour: usize, incoming: &[Momentum], graph: &mut Graph) -> Entries {
     let mut entries = Entries::new();
-    for part in rule.parts.iter().filter(|part| part.colour == colour) {
+    for (part, coupling) in rule.parts.iter().zip(couplings).filter(|(part, _)| part.colour == colour) {
         let mut own = Entries::new();
         for (place, value) in &part.lorentz {
             let product = place
                 .momenta
                 .iter()
                 .fold(Value::ONE, |product, (leg, mu)| graph.mul(product, incoming[*leg as usize][*mu as usize]));
-            let packed = place.legs.iter().rev().fold(0, |packed, index| packed << 2 | u32::from(*index));
+            let packed = place.legs.iter().rev().fold(0, |packed, index| packed << BITS | u32::from(*index));
             add(&mut own, packed, Complex::from(*value).mul(product.into(), graph), graph);
         }
-        own.into_iter().for_each(|(place, value)| add(&mut entries, place, value.mul(part.coupling, graph), graph));
+        own.into_iter().for_each(|(place, value)| add(&mut entries, place, value.mul(*coupling, graph), graph));
     }
     entries
 }
 
-/// Contracts the legs one at a time, for each helicity. What is left has the index of leg 0, or none.
+/// Contracts the legs one at a time, for each helicity. What is left has the `open` components of leg 0, or one.
 fn contract(
     entries: &Entries,
     legs: &[(usize, &[(usize, Wave)])],
-    helicity: usize,
+    (helicity, open): (usize, usize),
     results: &mut Vec<(usize, Wave)>,
     graph: &mut Graph,
 ) {
     let Some(((leg, waves), rest)) = legs.split_first() else {
-        let wave = [0, 1, 2, 3].map(|index| entries.get(&index).copied().unwrap_or(Complex::ZERO));
+        let wave: Wave = (0..open as u32).map(|index| entries.get(&index).copied().unwrap_or(Complex::ZERO)).collect();
         return results.extend(wave.iter().any(|component| !component.is_zero()).then_some((helicity, wave)));
     };
     for (own, wave) in *waves {
         let mut smaller = Entries::new();
         for (place, value) in entries {
-            let sum = smaller.entry(place & !(3 << (2 * leg))).or_insert(Complex::ZERO);
-            *sum = value.mul_add(wave[(place >> (2 * leg) & 3) as usize], *sum, graph);
+            let sum = smaller.entry(place & !(COMPONENT << (BITS * leg))).or_insert(Complex::ZERO);
+            *sum = value.mul_add(wave[(place >> (BITS * leg) & COMPONENT) as usize], *sum, graph);
         }
         smaller.retain(|_, sum| !sum.is_zero());
-        contract(&smaller, rest, helicity + own, results, graph);
+        contract(&smaller, rest, (helicity + own, open), results, graph);
     }
 }

@@ -1,29 +1,59 @@
-//! Wave functions and the numerators of propagators.
+//! The wave functions of the legs of a step.
 
 use cascade_runtime::kernel::Function;
 
-use crate::algebra::lorentz::{charge_conjugation, gamma, metric};
+use crate::algebra::{Bases, Kind, State};
 use crate::expression::{Complex, Graph, Value};
 use crate::model::Spin;
-
-/// Contravariant components.
-pub(super) type Momentum = [Value; 4];
-/// A scalar uses only the first component.
-pub(super) type Wave = [Complex; 4];
+use crate::propagators::{Momentum, Wave};
 
 /// A complete set of states. They need not have definite helicity, so a massive particle takes its rest frame's axes.
-pub(super) fn external(spin: Spin, mass: Value, momentum: Momentum, incoming: bool, graph: &mut Graph) -> Vec<Wave> {
+pub(super) fn on_shell(spin: Spin, mass: Value, momentum: Momentum, incoming: bool, graph: &mut Graph) -> Vec<Wave> {
     match spin {
-        Spin::Scalar => vec![[Complex::ONE; 4]],
+        Spin::Scalar => vec![vec![Complex::ONE]],
         Spin::Vector => polarisations(mass, momentum, graph),
         Spin::Fermion => {
             // v = γ5 u, and a negative mass exchanges the two.
             let negative = graph.apply(Function::Negative, mass);
             let sign =
                 Complex::from(graph.add(Value::ONE, negative.scaled(-2.0)).scaled(if incoming { 1.0 } else { -1.0 }));
-            spinors(mass, momentum, graph).map(|[a, b, c, d]| [a.mul(sign, graph), b.mul(sign, graph), c, d]).to_vec()
+            spinors(mass, momentum, graph).map(|[a, b, c, d]| vec![a.mul(sign, graph), b.mul(sign, graph), c, d]).into()
+        }
+        Spin::Rarita | Spin::Tensor => {
+            let vectors = [Vec::new()].into_iter().chain(polarisations(mass, momentum, graph)).collect();
+            let spinors = on_shell(Spin::Fermion, mass, momentum, incoming, graph);
+            let bases = Bases { vectors, spinors, one: Complex::ONE, zero: Complex::ZERO };
+            let states = spin.kinds()[0].states().into_iter().take(if mass.is_zero() { 2 } else { spin.states() });
+            states.map(|state| normalised(spin, &state, &bases, graph)).collect()
         }
     }
+}
+
+/// The states of each kind of a line with this invariant mass, in the order of [`Spin::kinds`].
+pub(super) fn multiplets(
+    spin: Spin,
+    mass: Value,
+    momentum: Momentum,
+    incoming: bool,
+    graph: &mut Graph,
+) -> Vec<Vec<Wave>> {
+    let along = momentum.map(|component| graph.div(component, mass).into()).into();
+    let vectors = [along].into_iter().chain(polarisations(mass, momentum, graph)).collect();
+    // u and −γ5 u come in; v = γ5 u and γ5 v go out.
+    let signs = if incoming { [[1.0, 1.0], [1.0, -1.0]] } else { [[-1.0, 1.0], [1.0, 1.0]] };
+    let plain = spinors(mass, momentum, graph);
+    let signed = |halves: [f64; 2]| plain.map(|own| (0..4).map(|place| own[place].scaled(halves[place / 2])).collect());
+    let bases = Bases { vectors, spinors: signs.map(signed).concat(), one: Complex::ONE, zero: Complex::ZERO };
+    let of_kind = |kind: &Kind| kind.states().iter().map(|state| normalised(spin, state, &bases, graph)).collect();
+    spin.kinds().iter().map(of_kind).collect()
+}
+
+fn normalised(spin: Spin, state: &State, bases: &Bases<Complex>, graph: &mut Graph) -> Wave {
+    let wave = bases.wave(spin, state, |sum, factor, [a, b]| {
+        let product = a.mul(*b, graph).mul(factor.into(), graph);
+        sum.add(product, graph)
+    });
+    wave.into_iter().map(|entry| entry.scaled((state.norm as f64).sqrt().recip())).collect()
 }
 
 /// E + p_z of a massless particle, without a cancellation.
@@ -34,7 +64,7 @@ fn light_cone([energy, x, y, z]: Momentum, graph: &mut Graph) -> Value {
     graph.add(backward, forward)
 }
 
-fn spinors(mass: Value, momentum: Momentum, graph: &mut Graph) -> [Wave; 2] {
+fn spinors(mass: Value, momentum: Momentum, graph: &mut Graph) -> [[Complex; 4]; 2] {
     let [energy, x, y, z] = momentum;
     if mass.is_zero() {
         let plus = light_cone(momentum, graph);
@@ -64,46 +94,19 @@ fn polarisations(mass: Value, momentum: Momentum, graph: &mut Graph) -> Vec<Wave
     let state = |axis: usize| {
         let lead = graph.div(momentum[axis], first);
         let slope = graph.div(lead, second);
-        [0, 1, 2, 3].map(|mu| {
-            Complex::from(match mu {
-                0 if mass.is_zero() => Value::ZERO,
-                3 if mass.is_zero() => lead,
-                0 => lead,
-                _ => {
-                    let boost = graph.mul(slope, momentum[mu]);
-                    graph.add(boost, if mu == axis { Value::ONE } else { Value::ZERO })
-                }
+        [0, 1, 2, 3]
+            .map(|mu| {
+                Complex::from(match mu {
+                    0 if mass.is_zero() => Value::ZERO,
+                    3 if mass.is_zero() => lead,
+                    0 => lead,
+                    _ => {
+                        let boost = graph.mul(slope, momentum[mu]);
+                        graph.add(boost, if mu == axis { Value::ONE } else { Value::ZERO })
+                    }
+                })
             })
-        })
+            .into()
     };
     (1..if mass.is_zero() { 3 } else { 4 }).map(state).collect()
-}
-
-/// Takes a vertex's open index through the numerator of a line that carries `momentum` towards it.
-pub(super) fn propagate(spin: Spin, mass: Value, momentum: Momentum, source: Wave, graph: &mut Graph) -> Wave {
-    let wave = match spin {
-        Spin::Scalar => source,
-        Spin::Vector => {
-            let along = (0..4).fold(Complex::ZERO, |sum, mu| source[mu].mul_add(momentum[mu].into(), sum, graph));
-            let along = if mass.is_zero() { Complex::ZERO } else { along.mul(graph.powi(mass, -2).into(), graph) };
-            [0, 1, 2, 3]
-                .map(|mu| along.mul_add(momentum[mu].into(), source[mu].scaled(-metric(mu as u8) as f64), graph))
-        }
-        // (m − q̸) C⁻¹, with C⁻¹ = −C.
-        Spin::Fermion => {
-            let column = [0u8, 1, 2, 3].map(|row| source[usize::from(row ^ 1)].scaled(-charge_conjugation(row) as f64));
-            [0u8, 1, 2, 3].map(|row| {
-                let mut matrix = [Complex::ZERO; 4];
-                matrix[usize::from(row)] = mass.into();
-                for mu in 0..4 {
-                    let (place, entry) = gamma(mu, row);
-                    let term =
-                        Complex::from(entry).mul(momentum[usize::from(mu)].scaled(-metric(mu) as f64).into(), graph);
-                    matrix[usize::from(place)] = matrix[usize::from(place)].add(term, graph);
-                }
-                (0..4).fold(Complex::ZERO, |sum, place| matrix[place].mul_add(column[place], sum, graph))
-            })
-        }
-    };
-    wave.map(Complex::times_i)
 }

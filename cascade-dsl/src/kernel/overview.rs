@@ -7,8 +7,10 @@ use cascade_runtime::kernel::Program;
 use super::lower::{Places, lower_constants};
 use crate::algebra::{Structure, Symbol};
 use crate::expression::Value;
-use crate::model::{ParticleId, Vertex};
+use crate::kinematics;
+use crate::model::{ParticleId, Vertex, form_factor};
 use crate::parameters::Parameters;
+use crate::syntax::Expr;
 
 /// A program from a model's inputs to numbers. The other fields are places among those numbers.
 #[derive(Clone, Debug)]
@@ -19,7 +21,7 @@ pub struct Overview {
     pub inputs: Vec<usize>,
     /// How many numbers it gives.
     pub results: usize,
-    /// The size of each particle's mass; none if that is always zero.
+    /// The size of each particle's mass; none if that is always zero. An auxiliary one is out of any reach.
     pub masses: Vec<Option<usize>>,
     /// The size of each particle's width; none if that is an input.
     pub widths: Vec<Option<usize>>,
@@ -45,6 +47,7 @@ pub(crate) fn overview(mut parameters: Parameters<'_>) -> Overview {
     let (mut masses, mut widths) = (Vec::new(), Vec::new());
     for particle in 0..model.particles.len() {
         let mass = parameters.mass(particle).map_or(unreadable, |mass| parameters.graph.abs(mass));
+        let mass = if model.is_auxiliary(particle) { Value::number(OUT_OF_REACH) } else { mass };
         masses.push((!mass.is_zero()).then(|| place(&mut parameters, mass)));
         widths.push(model.width_input(particle).is_none().then(|| {
             let width = parameters.stated_width(particle).unwrap_or(unreadable);
@@ -82,9 +85,62 @@ fn term_sizes(vertex: &Vertex, parameters: &mut Parameters<'_>) -> Vec<(usize, V
         Ok(!coupling.is_zero())
     });
     match terms {
-        Ok(terms) => terms.iter().zip(sizes).flat_map(|(term, size)| by_power(term.lorentz, size)).collect(),
+        Ok(terms) => {
+            let of_lines = vertex.legs.iter().fold(Value::ONE, |product, leg| {
+                let own = propagator_size(*leg, parameters);
+                parameters.graph.mul(product, own)
+            });
+            let mut all = Vec::new();
+            for (term, size) in terms.iter().zip(sizes) {
+                let of_formula = term.form_factor.map_or(Value::ONE, |own| formula_size(own, &vertex.legs, parameters));
+                let factor = parameters.graph.mul(of_lines, of_formula);
+                all.extend(by_power(term.lorentz, parameters.graph.mul(size, factor)));
+            }
+            all
+        }
         Err(_) if sizes.is_empty() => vec![(0, Value::number(UNREADABLE))],
         Err(_) => sizes.into_iter().map(|size| (0, size.scaled(UNREADABLE))).collect(),
+    }
+}
+
+/// The mass, in GeV, that keeps an auxiliary particle from being anything but a line.
+const OUT_OF_REACH: f64 = 1e10;
+/// A formula of the momenta is sampled at these shares of the square of its legs' summed mass.
+const SAMPLED_SQUARES: [f64; 3] = [0.03, 0.3, 1.0];
+/// Between those it may be this many times larger: so much is the peak of a resonance as narrow as the φ.
+const UNSEEN_PEAK: f64 = 1e3;
+
+/// A guess, on the large side, at a formula whose legs have these particles.
+fn formula_size(formula: &Expr, legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Value {
+    let size_at = |square: Value, parameters: &mut Parameters<'_>| {
+        let value = kinematics::at_scale(formula, legs, square, parameters);
+        value.map_or(Value::number(UNREADABLE), |value| value.abs(&mut parameters.graph))
+    };
+    if !form_factor::has_momenta(formula) {
+        return size_at(Value::ZERO, parameters);
+    }
+    let mut total = Value::ZERO;
+    for leg in legs {
+        let mass = parameters.mass(*leg).map_or(Value::ZERO, |mass| parameters.graph.abs(mass));
+        total = parameters.graph.add(total, mass);
+    }
+    let square = if total.is_zero() { Value::ONE } else { parameters.graph.powi(total, 2) };
+    let sizes = SAMPLED_SQUARES.map(|share| size_at(square.scaled(share), parameters));
+    parameters.graph.sum(sizes).scaled(UNSEEN_PEAK)
+}
+
+/// What each end of a custom propagator adds to its vertex, so that a standard one with the overview's mass can stand for it.
+fn propagator_size(particle: ParticleId, parameters: &mut Parameters<'_>) -> Value {
+    let Ok(Some(custom)) = parameters.model.custom_propagator(particle) else { return Value::ONE };
+    let Some(inverse) = custom.formulas().last().filter(|_| custom.is_auxiliary()) else {
+        return Value::number(UNSEEN_PEAK.sqrt());
+    };
+    match form_factor::has_momenta(&inverse) {
+        true => Value::number(OUT_OF_REACH),
+        false => {
+            let size = formula_size(&inverse, &[particle; 2], parameters);
+            parameters.graph.sqrt(size).scaled(OUT_OF_REACH)
+        }
     }
 }
 

@@ -28,8 +28,9 @@ pub(super) fn split(
     first_column: usize,
     constants: &mut Places,
 ) -> Sections {
-    let is_source =
-        |graph: &Graph, id: NodeId| matches!(graph.nodes[id as usize], (Node::Load(_), _) | (_, Stage::ParameterPoint));
+    let is_source = |graph: &Graph, id: NodeId| {
+        matches!(graph.nodes[id as usize], (Node::Load(_), _) | (_, Stage::ParameterPoint | Stage::Call))
+    };
     let (mut groups, mut owners): (Vec<Vec<usize>>, _) = (vec![Vec::new()], QuickMap::<NodeId, usize>::default());
     for (diagram, roots) in results.iter().enumerate() {
         let mut extended = QuickMap::<usize, usize>::default();

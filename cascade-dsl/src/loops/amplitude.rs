@@ -81,6 +81,7 @@ impl Sum<'_, '_> {
             Spin::Scalar => (&[Loop::Scalar], common),
             Spin::Fermion => (&[Loop::Fermion, Loop::OddFermion], graph.mul(common, mass).scaled(2.0)),
             Spin::Vector => (&[Loop::Vector], common),
+            Spin::Rarita | Spin::Tensor => return Ok(false),
         };
         let sources = [source.even(graph), source.odd(graph)];
         for ((sum, function), source) in self.couplings.iter_mut().zip(functions).zip(sources) {
@@ -160,7 +161,7 @@ impl Sum<'_, '_> {
         let mut parts = Vec::new();
         for (coupling, structure) in self.couplings.into_iter().zip(structures()).filter(|(own, _)| !own.is_zero()) {
             let lorentz = lorentz::components(&structure, &spins)?;
-            parts.push(Part { colour: 0, coupling, lorentz, strong_power: self.strong_power });
+            parts.push(Part { colour: 0, coupling, form_factor: None, lorentz, strong_power: self.strong_power });
         }
         Ok(Rule { colours: vec![colour::components(&unit, &representations)?], spins, representations, parts })
     }

@@ -169,6 +169,10 @@ impl Check<'_, '_> {
         };
         let mut terms = Vec::new();
         for (term, value) in tensors.ok()?.iter().zip(values) {
+            // A form factor need not be Hermitian.
+            if term.form_factor.is_some() {
+                return None;
+            }
             let coupling = if form == Form::Conjugated { -value.conj() } else { value };
             let components = lorentz::components(&placed(term.lorentz), &spins).ok()?;
             let colour = colour::components(&placed(term.colour), &colours).ok()?;

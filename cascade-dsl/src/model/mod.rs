@@ -3,26 +3,29 @@
 pub(crate) mod consistency;
 mod derived;
 mod files;
+pub(crate) mod form_factor;
 pub(crate) mod native;
 mod point;
+mod propagator;
 pub(crate) mod rule;
 mod spellings;
 mod strong;
 mod ufo;
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use derived::Derived;
 pub use files::Files;
 pub use point::Point;
+pub(crate) use propagator::Custom;
 pub(crate) use strong::StrongPowers;
 
 pub use crate::algebra::Spin;
 use crate::algebra::Structure;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::expression::QuickMap;
-use crate::syntax::{Expr, Name, spelled, unquote};
+use crate::syntax::{Expr, ExprKind, Name, spelled, unquote};
 
 /// The text of the built-in Standard Model.
 pub const STANDARD_MODEL: &str = include_str!("sm.cascade");
@@ -71,8 +74,8 @@ pub struct Particle {
     pub(crate) width: Expr,
     /// Its true spin, if that is one that the algebra does not know.
     pub other_spin: Option<String>,
-    /// Whether the model gives it a propagator of its own, which is not supported.
-    pub custom_propagator: bool,
+    /// One that the model gives it, or why that cannot be read.
+    pub(crate) propagator: Option<Arc<Result<Custom, String>>>,
 }
 
 /// One product in a Feynman rule.
@@ -81,11 +84,18 @@ pub(crate) struct Term {
     pub coupling: Expr,
     pub colour: Structure,
     pub lorentz: Structure,
+    pub form_factor: Option<Expr>,
 }
 
 impl Term {
     fn tensors(&self) -> Tensors<'_> {
-        Tensors { colour: &self.colour, lorentz: &self.lorentz, orders: &[] }
+        Tensors { colour: &self.colour, lorentz: &self.lorentz, form_factor: self.form_factor.as_ref(), orders: &[] }
+    }
+
+    /// Its coupling times its form factor.
+    fn whole_coupling(&self) -> Expr {
+        let factors = [&self.coupling].into_iter().chain(&self.form_factor);
+        Expr::new(ExprKind::Product(factors.map(|factor| (false, factor.clone())).collect()))
     }
 }
 
@@ -93,6 +103,8 @@ impl Term {
 pub(crate) struct Tensors<'a> {
     pub colour: &'a Structure,
     pub lorentz: &'a Structure,
+    /// A [formula](form_factor) that multiplies them.
+    pub form_factor: Option<&'a Expr>,
     /// The coupling's power of each of [`Model::order_limits`].
     pub orders: &'a [i64],
 }
@@ -115,7 +127,7 @@ impl Vertex {
         matches!(self.rule, Feynman::Unread(_))
     }
 
-    /// The tensors of the terms whose couplings `keep` accepts.
+    /// The tensors of the terms whose couplings `keep` accepts. It is asked once for each term.
     pub fn terms(&self, mut keep: impl FnMut(&Expr) -> Result<bool, String>) -> Result<Vec<Tensors<'_>>, String> {
         match &self.rule {
             Feynman::Unread(unread) => unread.read(keep),
@@ -197,19 +209,8 @@ impl Model {
 
     /// The input that is a particle's width.
     pub fn width_input(&self, particle: ParticleId) -> Option<usize> {
-        let crate::syntax::ExprKind::Name(name) = &self.particles[particle].width.kind else { return None };
+        let ExprKind::Name(name) = &self.particles[particle].width.kind else { return None };
         if let Some(Parameter::Input(index)) = self.parameters.get(name) { Some(*index) } else { None }
-    }
-
-    /// Refuses a particle that cannot be an internal line.
-    pub(crate) fn check_propagator(&self, particle: ParticleId) -> Result<(), String> {
-        if !self.particles[particle].custom_propagator {
-            return Ok(());
-        }
-        let name = self.spelling(particle);
-        Err(format!(
-            "`{name}` has a custom propagator, which is not supported yet; leave it out with `without {name}`, or switch it off with `where`"
-        ))
     }
 
     /// A particle's antiparticle, which may be itself.

@@ -53,6 +53,7 @@ pub(super) fn read(text: &str) -> Result<Model> {
                 (4, Statement::Vertex { legs, rule, plus_conjugate }) => {
                     model.read_vertex(legs, rule, *plus_conjugate)?
                 }
+                (4, Statement::Propagator { particle, properties }) => model.read_propagator(particle, properties)?,
                 _ => {}
             }
         }
@@ -216,7 +217,7 @@ impl Model {
 
     fn read_particle(&mut self, spin: &str, names: &[Name], properties: &[(Name, Expr)]) -> Result<()> {
         names.iter().try_for_each(|name| self.check_unused(name))?;
-        let spin = [Spin::Scalar, Spin::Fermion].into_iter().find(|own| own.name() == spin).unwrap_or(Spin::Vector);
+        let spin = Spin::ALL.into_iter().find(|own| own.name() == spin).unwrap_or(Spin::Vector);
         let zero = Expr::new(ExprKind::Number(0.0));
         let name = names[0].text.clone();
         let mut particle = Particle {
@@ -229,7 +230,7 @@ impl Model {
             mass: zero.clone(),
             width: zero,
             other_spin: None,
-            custom_propagator: false,
+            propagator: None,
         };
         for (place, (key, value)) in properties.iter().enumerate() {
             if properties[..place].iter().any(|(earlier, _)| earlier.text == key.text) {
@@ -279,7 +280,7 @@ impl Model {
                 "this vertex violates electric charge: its legs are all incoming, and add up to {total:.3}"
             )));
         }
-        if legs.iter().filter(|leg| self.particles[**leg].spin == Spin::Fermion).count() % 2 == 1 {
+        if legs.iter().filter(|leg| self.particles[**leg].spin.is_fermionic()).count() % 2 == 1 {
             return Err(span.error("this vertex violates angular momentum: it needs an even number of fermions"));
         }
         if legs.iter().map(|leg| triality(self.particles[*leg].colour)).sum::<i32>() % 3 != 0 {

@@ -1,7 +1,7 @@
 //! Multiplies a Feynman rule of the native language out into terms of coupling × colour × Lorentz structure.
 
-use super::{Model, ParticleId, Spin, Term};
-use crate::algebra::{Exact, Factor, Structure, Symbol, colour, lorentz};
+use super::{Model, ParticleId, Spin, Term, form_factor};
+use crate::algebra::{Exact, Factor, Structure, Symbol, TENSOR_INDICES, colour, lorentz};
 use crate::diagnostic::Result;
 use crate::limits;
 use crate::syntax::{Expr, ExprKind};
@@ -72,6 +72,7 @@ impl Product {
 
 struct Expander<'a> {
     model: &'a Model,
+    legs: usize,
     /// The summed indices. Those that the user did not name are empty.
     summed: Vec<String>,
 }
@@ -79,10 +80,9 @@ struct Expander<'a> {
 pub(super) fn terms(model: &Model, legs: &[ParticleId], rule: &Expr) -> Result<Vec<Term>> {
     let spins: Vec<Spin> = legs.iter().map(|leg| model.particles[*leg].spin).collect();
     let colours: Vec<i8> = legs.iter().map(|leg| model.particles[*leg].colour).collect();
-    let fermions: Vec<i32> =
-        (1..).zip(&spins).filter(|(_, spin)| **spin == Spin::Fermion).map(|(leg, _)| leg).collect();
+    let fermions: Vec<i32> = (1..).zip(&spins).filter(|(_, spin)| spin.is_fermionic()).map(|(leg, _)| leg).collect();
     let coloured: Vec<i32> = (1..).zip(&colours).filter(|(_, colour)| **colour != 1).map(|(leg, _)| leg).collect();
-    let mut expander = Expander { model, summed: Vec::new() };
+    let mut expander = Expander { model, legs: legs.len(), summed: Vec::new() };
     let mut terms = Vec::new();
     for mut product in expander.expand(rule)? {
         let chained = product
@@ -102,9 +102,15 @@ pub(super) fn terms(model: &Model, legs: &[ParticleId], rule: &Expr) -> Result<V
         if product.colour.is_empty() && coloured.len() == 2 {
             product.colour.push(Factor { symbol: Symbol::Delta, indices: coloured.clone() });
         }
-        let coupling = Expr { kind: ExprKind::Product(product.coupling), span: rule.span };
-        let term =
-            Term { coupling, colour: Structure::product(product.colour), lorentz: Structure::product(product.lorentz) };
+        let (of_legs, constant): (Vec<_>, _) =
+            product.coupling.into_iter().partition(|own| form_factor::has_legs(&own.1));
+        let multiplied = |factors| Expr { kind: ExprKind::Product(factors), span: rule.span };
+        let term = Term {
+            coupling: multiplied(constant),
+            colour: Structure::product(product.colour),
+            lorentz: Structure::product(product.lorentz),
+            form_factor: (!of_legs.is_empty()).then(|| multiplied(of_legs)),
+        };
         lorentz::check(&term.lorentz.0[0], &spins).map_err(|message| rule.span.error(message))?;
         colour::check(&term.colour.0[0], &colours).map_err(|message| rule.span.error(message))?;
         terms.push(term);
@@ -126,7 +132,13 @@ impl Expander<'_> {
     }
 
     fn index(&mut self, argument: &Expr) -> Result<i32> {
-        let ExprKind::Name(name) = &argument.kind else { return Self::leg(argument) };
+        let is_of_tensor =
+            |index: f64| (1..=self.legs).any(|leg| TENSOR_INDICES.contains(&(index as i32 - leg as i32)));
+        let name = match &argument.kind {
+            ExprKind::Name(name) => name,
+            ExprKind::Number(index) if index.fract() == 0.0 && is_of_tensor(*index) => return Ok(*index as i32),
+            _ => return Self::leg(argument),
+        };
         let place = self.summed.iter().position(|known| known == name).unwrap_or_else(|| {
             self.summed.push(name.clone());
             self.summed.len() - 1
@@ -151,7 +163,7 @@ impl Expander<'_> {
 
     fn expand(&mut self, expression: &Expr) -> Result<Vec<Product>> {
         if !is_tensor(expression) {
-            self.model.check_formula(expression)?;
+            self.model.check_formula(&form_factor::without_legs(expression, self.legs)?)?;
             return Ok(vec![Product::scalar(false, expression.clone())]);
         }
         let too_long =
@@ -174,7 +186,9 @@ impl Expander<'_> {
                 for (divides, part) in parts {
                     let mut factors = self.expand(part)?;
                     if *divides && is_tensor(part) {
-                        return Err(part.span.error("a rule cannot divide by a tensor or a momentum"));
+                        return Err(part
+                            .span
+                            .error("a rule cannot divide by a tensor; for products of momenta, use `dot` or `p2`"));
                     } else if *divides {
                         factors = vec![Product::scalar(true, part.clone())];
                     }
@@ -240,12 +254,14 @@ impl Expander<'_> {
     }
 }
 
-/// The term that the Hermitian conjugate of the Lagrangian gives, for the antiparticles of the same legs.
+/// The term that the Hermitian conjugate of the Lagrangian gives, for the antiparticles of the same legs. A form factor
+/// stays as it is: its phase comes from rescattering, which is the same for antiparticles.
 pub(super) fn conjugate(term: &Term) -> Term {
     Term {
         coupling: Expr::new(ExprKind::Call("conj".to_owned(), vec![term.coupling.clone()])).negated(),
         colour: conjugate_structure(&term.colour),
         lorentz: conjugate_structure(&term.lorentz),
+        form_factor: term.form_factor.clone(),
     }
 }
 

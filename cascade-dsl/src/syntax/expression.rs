@@ -33,6 +33,26 @@ impl Expr {
         Expr { span: self.span, kind: ExprKind::Sum(vec![(true, self)]) }
     }
 
+    pub fn call(name: &str, arguments: impl Into<Vec<Expr>>) -> Expr {
+        Expr::new(ExprKind::Call(name.to_owned(), arguments.into()))
+    }
+
+    /// A copy in which each outermost part that has a `replacement` is replaced.
+    pub fn rewritten(&self, replacement: &mut dyn FnMut(&Expr) -> Option<Expr>) -> Expr {
+        if let Some(new) = replacement(self) {
+            return new;
+        }
+        let mut inner = |part: &Expr| part.rewritten(replacement);
+        let kind = match &self.kind {
+            ExprKind::Number(_) | ExprKind::Name(_) => self.kind.clone(),
+            ExprKind::Call(name, arguments) => ExprKind::Call(name.clone(), arguments.iter().map(inner).collect()),
+            ExprKind::Sum(terms) => ExprKind::Sum(terms.iter().map(|(sign, term)| (*sign, inner(term))).collect()),
+            ExprKind::Product(all) => ExprKind::Product(all.iter().map(|(over, own)| (*over, inner(own))).collect()),
+            ExprKind::Power(parts) => ExprKind::Power(Box::new(parts.each_ref().map(inner))),
+        };
+        Expr { kind, span: self.span }
+    }
+
     /// Calls `visit` on this expression and all inside it, outermost first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);

@@ -114,7 +114,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::brace => "`{`",
         Rule::end_brace => "`}`",
         Rule::model | Rule::param_ | Rule::spin => {
-            "one of `param`, `let`, `scalar`, `fermion`, `vector`, `alias`, `label`, `vertex`"
+            "one of `param`, `let`, `scalar`, `fermion`, `vector`, `rarita`, `tensor`, `alias`, `label`, `vertex`, `propagator`"
         }
         _ => return None,
     })

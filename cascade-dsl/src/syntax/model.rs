@@ -38,10 +38,16 @@ pub(crate) enum Statement {
         rule: Expr,
         plus_conjugate: bool,
     },
+    Propagator {
+        particle: Name,
+        properties: Vec<(Name, Expr)>,
+    },
 }
 
 pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
     let formula = |pair: &Pair<'_>| expression(&children(pair, &[Rule::sum])[0]);
+    let property = |pair: &Pair<'_>| Ok((names(pair).remove(0), formula(pair)?));
+    let properties = |pair: &Pair<'_>| children(pair, &[Rule::property]).iter().map(property).collect::<Result<_>>();
     let (mut statements, mut docs) = (Vec::new(), Vec::new());
     for pair in parse(Rule::model, text, limits::MODEL_BYTES)?.into_inner() {
         let mut names = names(&pair);
@@ -61,10 +67,10 @@ pub(crate) fn model(text: &str) -> Result<Vec<Statement>> {
             Rule::base => Statement::Base(names.remove(0)),
             Rule::derived => Statement::Derived { name: names.remove(0), formula: formula(&pair)? },
             Rule::particle => {
-                let property = |pair: &Pair<'_>| Ok((super::names(pair).remove(0), formula(pair)?));
-                let properties = children(&pair, &[Rule::property]).iter().map(property).collect::<Result<_>>()?;
-                Statement::Particle { spin: children(&pair, &[Rule::spin])[0].as_str().to_owned(), names, properties }
+                let spin = children(&pair, &[Rule::spin])[0].as_str().to_owned();
+                Statement::Particle { spin, names, properties: properties(&pair)? }
             }
+            Rule::line => Statement::Propagator { particle: names.remove(0), properties: properties(&pair)? },
             Rule::alias => Statement::Alias { name: names.remove(0), particle: names.remove(0) },
             Rule::group => Statement::Label { name: names.remove(0), members: names },
             Rule::vertex => {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::Basis;
 use super::factors::{Kinematics, Masses, PARENT, POLE, Product};
-use super::{Basis, Form};
 use crate::algebra::lorentz::Components;
-use crate::algebra::{Exact, Polynomial, Powers, Ring};
+use crate::algebra::{Bases, Exact, Kind, Polynomial, Powers, Ring};
 use crate::model::Spin;
 
 /// What the algebra needs to know of a leg.
@@ -28,11 +28,20 @@ pub(super) struct Shape {
     pub parts: Vec<(usize, Components)>,
 }
 
-/// A wave function, and the form factor that weighs it.
+/// A wave function of a leg.
 pub(super) struct State {
-    pub form: Form,
+    pub kind: Kind,
+    /// Its place in its multiplet.
     pub helicity: u8,
-    components: [Polynomial; 4],
+    /// Its square is too large by this factor.
+    pub norm: i64,
+    components: Vec<Polynomial>,
+}
+
+impl State {
+    fn new(kind: Kind, helicity: u8, components: impl Into<Vec<Polynomial>>) -> State {
+        State { kind, helicity, norm: 1, components: components.into() }
+    }
 }
 
 /// A combination of couplings of one colour structure. The first has the coefficient 1.
@@ -80,18 +89,14 @@ fn vector_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<S
         (true, 0) => (inverse.clone(), inverse.times(&inverse)),
         (true, _) => (mass.clone(), one),
     };
-    let transverse = |helicity, components| State { form: Form::Transverse, helicity, components };
+    let transverse = |helicity, components: [Polynomial; 4]| State::new(Kind::Transverse, helicity, components);
     let mut states =
         vec![transverse(0, [zero(), across.clone(), zero(), zero()]), transverse(1, [zero(), zero(), across, zero()])];
     if shape.off_shell || !shape.massless || leg == 0 {
         states.push(transverse(2, [along.times(&length), zero(), zero(), energy.times(&length)]));
     }
     if shape.second_kind {
-        states.push(State {
-            form: Form::Longitudinal,
-            helicity: 3,
-            components: [energy.times(&length), zero(), zero(), along.times(&length)],
-        });
+        states.push(State::new(Kind::Longitudinal, 0, [energy.times(&length), zero(), zero(), along.times(&length)]));
     }
     states
 }
@@ -110,11 +115,11 @@ fn fermion_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<
     for helicity in 0..2 {
         let boost = small.scaled(Exact::integer(1 - 2 * i64::from(helicity)));
         let (left, right) = (large.minus(&boost), large.plus(&boost));
-        let mut push = |form, left_factor: &Polynomial, right_factor: &Polynomial| {
+        let mut push = |kind, left_factor: &Polynomial, right_factor: &Polynomial| {
             let mut components: [Polynomial; 4] = Default::default();
             (components[helicity as usize], components[2 + helicity as usize]) =
                 (left.times(left_factor), right.times(right_factor));
-            states.push(State { form, helicity, components });
+            states.push(State::new(kind, helicity, components));
         };
         let (plus, minus) = (Polynomial::constant(Exact::ONE), Polynomial::constant(-Exact::ONE));
         // The parent takes u and −γ5 u; a daughter v = γ5 u and γ5 v.
@@ -122,13 +127,13 @@ fn fermion_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<
             // (√q² + m) u − χ (√q² − m) γ5 u: the propagator's numerator, which here must act before the squaring.
             (0, Basis::Chiral(chirality)) if shape.off_shell => {
                 let (kept, flipped) = (kinematics.masses[0].scaled(Exact::integer(2)), pole.scaled(Exact::integer(2)));
-                if chirality > 0 { push(Form::Single, &kept, &flipped) } else { push(Form::Single, &flipped, &kept) }
+                if chirality > 0 { push(Kind::Single, &kept, &flipped) } else { push(Kind::Single, &flipped, &kept) }
             }
-            (_, Basis::Chiral(_)) => push(Form::Single, &minus, &plus),
+            (_, Basis::Chiral(_)) => push(Kind::Single, &minus, &plus),
             (_, Basis::Full) => {
-                push(Form::Even, if leg == 0 { &plus } else { &minus }, &plus);
+                push(Kind::Even, if leg == 0 { &plus } else { &minus }, &plus);
                 if shape.second_kind {
-                    push(Form::Odd, &plus, if leg == 0 { &minus } else { &plus });
+                    push(Kind::Odd, &plus, if leg == 0 { &minus } else { &plus });
                 }
             }
         }
@@ -136,12 +141,38 @@ fn fermion_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<
     states
 }
 
+/// Spin 3/2 and 2, from the states of a vector and of a fermion.
+fn high_states(kinematics: &Kinematics, leg: usize, shape: &LegShape) -> Vec<State> {
+    let whole = LegShape { second_kind: true, ..shape.clone() };
+    let in_order = |mut states: Vec<State>, key: fn(&State) -> (bool, u8)| {
+        states.sort_by_key(key);
+        states.into_iter().map(|state| state.components).collect()
+    };
+    let bases = Bases {
+        vectors: in_order(vector_states(kinematics, leg, &whole), |own| (own.kind == Kind::Transverse, own.helicity)),
+        spinors: in_order(fermion_states(kinematics, leg, &whole), |own| (own.kind.is_odd(), own.helicity)),
+        one: Polynomial::constant(Exact::ONE),
+        zero: Polynomial::default(),
+    };
+    let kinds = shape.spin.kinds();
+    let kinds = if shape.off_shell { kinds } else { &kinds[..1 + usize::from(shape.second_kind)] };
+    let helicities = if shape.massless && !shape.off_shell && leg > 0 { 2 } else { usize::MAX };
+    let mut states = Vec::new();
+    for &kind in kinds {
+        for (helicity, state) in (0..).zip(kind.states()).take(helicities) {
+            let components = bases.wave(shape.spin, &state, |sum, factor, [a, b]| sum.plus(&a.times(b).scaled(factor)));
+            states.push(State { kind, helicity, norm: state.norm, components });
+        }
+    }
+    states
+}
+
 /// The square of the factor that a leg's spinors leave out: a number and a power of the parent's mass.
 pub(super) fn spinor_norm(leg: usize, shape: &LegShape) -> (f64, i32) {
-    match shape.spin {
-        Spin::Fermion if leg == 0 && !shape.off_shell => (1.0, 1),
-        Spin::Fermion => (0.25, -1),
-        _ => (1.0, 0),
+    match shape.spin.is_fermionic() {
+        true if leg == 0 && !shape.off_shell => (1.0, 1),
+        true => (0.25, -1),
+        false => (1.0, 0),
     }
 }
 
@@ -149,11 +180,8 @@ impl Amplitudes {
     pub fn new(shape: &Shape) -> Amplitudes {
         let kinematics = Kinematics::new(shape.masses);
         let states = [0, 1, 2].map(|leg| match shape.legs[leg].spin {
-            Spin::Scalar => vec![State {
-                form: Form::Single,
-                helicity: 0,
-                components: std::array::from_fn(|_| Polynomial::constant(Exact::ONE)),
-            }],
+            Spin::Scalar => vec![State::new(Kind::Single, 0, [Polynomial::constant(Exact::ONE)])],
+            Spin::Rarita | Spin::Tensor => high_states(&kinematics, leg, &shape.legs[leg]),
             Spin::Vector => vector_states(&kinematics, leg, &shape.legs[leg]),
             Spin::Fermion => fermion_states(&kinematics, leg, &shape.legs[leg]),
         });

@@ -216,7 +216,7 @@ impl Site<'_, '_> {
             }
             let (left, right): (Vec<_>, Vec<_>) = part.lorentz.iter().cloned().partition(is_left);
             for (lorentz, owner) in [(left, antiquark), (right, quark)].into_iter().filter(|(own, _)| !own.is_empty()) {
-                let mut half = Part { lorentz, ..part };
+                let mut half = Part { lorentz, form_factor: part.form_factor.clone(), ..part };
                 if let Some(factor) = self.of_one_chirality(owner, is_from_scalar) {
                     self.multiply(&mut half, factor);
                 }

@@ -24,7 +24,11 @@ pub(crate) struct Minimal {
 
 impl Minimal {
     /// None unless the legs are a boson and two particles of one spin. For an octet, the colour tensor must be T.
+    /// A form factor is not minimal either.
     pub fn of(rule: &Rule, graph: &mut Graph) -> Option<Minimal> {
+        if rule.form_factors().next().is_some() {
+            return None;
+        }
         let structures = structures(&rule.spins)?.into_iter().map(|structure| components(structure, &rule.spins).ok());
         let structures = structures.collect::<Option<Vec<_>>>()?;
         let mut couplings = vec![Complex::ZERO; structures.len()];

@@ -1,66 +1,33 @@
-//! The spin sums of one vertex: a bilinear map from its daughters' form factors to its parent's.
+//! The spin sums of one vertex: a bilinear map from its daughters' densities to its parent's.
 //!
 //! Once a subtree is integrated out, its tensor in the line's spin states is invariant under rotations, so a few numbers
 //! describe it. The vertex's amplitudes between those states are exact polynomials ([`amplitudes`]), kept as products of
-//! factors that do not cancel ([`factors`]). Squaring them gives the map ([`square`]).
+//! factors that do not cancel ([`factors`]). Squaring them gives the map ([`square`]), and [`values`] spells it out.
 
 mod amplitudes;
 mod corrections;
+pub(crate) mod density;
 mod factors;
 pub(crate) mod gauge;
 mod minimal;
 mod rule;
 mod square;
 mod symbolic;
+mod values;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 pub(crate) use corrections::strong;
+pub(crate) use density::{Form, Stored};
 pub(crate) use minimal::{Minimal, tensor};
 pub(crate) use rule::{Part, Rule};
 pub(crate) use symbolic::{Bilinear, SpinSum};
 
 use crate::expression::Value;
-use crate::model::{ParticleId, Spin};
+use crate::model::{Model, ParticleId, Spin};
 use crate::parameters::Parameters;
 use corrections::Corrections;
-
-/// A form factor of a line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Form {
-    /// The only one of a scalar, or of a fermion in one chirality; the width of an on-shell parent.
-    Single,
-    /// The three spin-1 states of a vector, over q².
-    Transverse,
-    /// Its spin-0 state, along q, over q².
-    Longitudinal,
-    /// The states of a fermion that q̸ + √q² projects on.
-    Even,
-    /// Those that q̸ − √q² projects on.
-    Odd,
-    /// The interference of the two.
-    CrossReal,
-    CrossImaginary,
-}
-
-impl Form {
-    pub fn is_signed(self) -> bool {
-        self >= Form::CrossReal
-    }
-
-    pub fn name(self) -> &'static str {
-        ["density", "transverse", "longitudinal", "even", "odd", "cross_real", "cross_imaginary"][self as usize]
-    }
-}
-
-/// Where a line keeps a form factor: it is `sign` times the component with this number.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Stored {
-    pub form: Form,
-    pub component: usize,
-    pub sign: f64,
-}
 
 /// The states of an off-shell fermion that the vertex which makes it can tell apart.
 ///
@@ -79,8 +46,15 @@ pub(crate) struct Leg {
     pub spin: Spin,
     /// The pole mass, with its sign.
     pub mass: Value,
-    /// For an off-shell line its basis; for a daughter also the form factors that it has.
+    /// For an off-shell line its basis; for a daughter also the densities that it has.
     pub off_shell: Option<(Basis, Vec<Stored>)>,
+}
+
+impl Leg {
+    /// Whether it is a line whose numerator mixes its kinds, or may: one of high spin, or with a custom propagator.
+    pub fn has_full_numerator(&self, model: &Model) -> bool {
+        self.off_shell.is_some() && (self.spin.is_high() || model.particles[self.particle].propagator.is_some())
+    }
 }
 
 /// Does the algebra, and remembers it for other vertices of the same structure.

@@ -2,18 +2,23 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use super::Basis;
 use crate::algebra::colour::{self, Colour};
 use crate::algebra::lorentz::{self, Components};
 use crate::algebra::{Exact, Structure};
 use crate::expression::{Complex, Graph, Value};
-use crate::model::{ParticleId, Spin};
+use crate::kinematics::{self, Attached, Invariants};
+use crate::model::{ParticleId, Spin, form_factor};
 use crate::parameters::Parameters;
+use crate::syntax::Expr;
 
 pub(crate) struct Part {
     pub colour: usize,
     pub coupling: Complex,
+    /// A formula of the momenta that multiplies the coupling.
+    pub form_factor: Option<Rc<Expr>>,
     pub lorentz: Components,
     /// The power of α_s in its coupling.
     pub strong_power: f64,
@@ -43,6 +48,27 @@ impl Rule {
             Spin::Fermion if all(false) => Basis::Chiral(1),
             _ => Basis::Full,
         }
+    }
+
+    pub fn form_factors(&self) -> impl Iterator<Item = &Expr> {
+        self.parts.iter().filter_map(|part| part.form_factor.as_deref())
+    }
+
+    /// The coupling of each part, times its form factor. Only those ask for the `invariants`.
+    pub fn couplings(
+        &self,
+        legs: &[Attached],
+        invariants: impl FnOnce(&mut Graph) -> Invariants,
+        parameters: &mut Parameters<'_>,
+    ) -> Result<Vec<Complex>, String> {
+        let invariants = self.form_factors().next().map(|_| invariants(&mut parameters.graph));
+        let coupling = |part: &Part| match part.form_factor.as_ref().zip(invariants.as_ref()) {
+            None => Ok(part.coupling),
+            Some((formula, invariants)) => {
+                Ok(invariants.evaluate(formula, legs, parameters)?.mul(part.coupling, &mut parameters.graph))
+            }
+        };
+        self.parts.iter().map(coupling).collect()
     }
 
     /// A number that is zero only if all couplings are.
@@ -81,6 +107,20 @@ pub(super) fn components(structure: Structure, spins: &[Spin]) -> Result<Compone
     })
 }
 
+/// Refuses a particle that the algebra has no states for.
+fn check_spin(particle: ParticleId, parameters: &mut Parameters<'_>) -> Result<(), String> {
+    let own = &parameters.model.particles[particle];
+    let problem = match &own.other_spin {
+        Some(spin) => format!("has spin {spin}, which is not supported"),
+        None if own.spin == Spin::Rarita && parameters.mass(particle).is_ok_and(Value::is_zero) => {
+            "has spin 3/2 and no mass, which is not supported; any small mass will do".to_owned()
+        }
+        None => return Ok(()),
+    };
+    let name = parameters.model.spelling(particle);
+    Err(format!("`{name}` {problem}; if it is an internal line, add `without {name}`"))
+}
+
 impl Rule {
     /// The sum of the model's vertices with these incoming legs, in this order.
     pub fn new(legs: &[ParticleId], parameters: &mut Parameters<'_>) -> Result<Rule, String> {
@@ -98,16 +138,25 @@ impl Rule {
             let mut couplings = Vec::new();
             let terms = vertex.terms(|formula| {
                 let coupling = parameters.evaluate(formula).map_err(|error| error.message)?;
-                let mut spins = legs.iter().filter_map(|leg| Some((*leg, model.particles[*leg].other_spin.as_ref()?)));
-                if let Some((leg, spin)) = spins.next().filter(|_| !coupling.is_zero()) {
-                    let name = model.spelling(leg);
-                    return Err(format!("`{name}` has spin {spin}, which is not supported yet; if it is an internal line, add `without {name}`"));
+                if !coupling.is_zero() {
+                    legs.iter().try_for_each(|leg| check_spin(*leg, parameters))?;
                 }
                 let strong_power = if has_colour { parameters.strong_powers.of(formula) } else { 0.0 };
                 couplings.extend((!coupling.is_zero()).then_some((coupling, strong_power)));
                 Ok(!coupling.is_zero())
             })?;
-            for (term, (coupling, strong_power)) in terms.iter().zip(couplings) {
+            for (term, (mut coupling, strong_power)) in terms.iter().zip(couplings) {
+                let mut form_factor = term.form_factor.map(|formula| Rc::new(form_factor::reordered(formula, &places)));
+                if let Some(formula) = &form_factor {
+                    // This also finds the mistakes in one that has momenta.
+                    let value = kinematics::at_scale(formula, legs, Value::ONE, parameters)?;
+                    if !form_factor::has_momenta(formula) {
+                        (coupling, form_factor) = (coupling.mul(value, &mut parameters.graph), None);
+                    }
+                }
+                if coupling.is_zero() {
+                    continue;
+                }
                 let structure = term.colour.reordered(&places);
                 let colour =
                     colour_structures.iter().position(|known| *known == structure).unwrap_or(colour_structures.len());
@@ -116,14 +165,15 @@ impl Rule {
                     colour_structures.push(structure);
                 }
                 let lorentz = components(term.lorentz.reordered(&places), &rule.spins)?;
-                let mut alike =
-                    rule.parts.iter_mut().filter(|part| part.colour == colour && part.strong_power == strong_power);
+                let mut alike = rule.parts.iter_mut().filter(|part| {
+                    part.colour == colour && part.strong_power == strong_power && part.form_factor == form_factor
+                });
                 match alike.find_map(|part| Some((ratio(part.coupling, coupling)?, part))) {
                     Some((factor, part)) => {
                         part.lorentz =
                             lorentz::combine([(Exact::ONE, std::mem::take(&mut part.lorentz)), (factor, lorentz)])
                     }
-                    None => rule.parts.push(Part { colour, coupling, lorentz, strong_power }),
+                    None => rule.parts.push(Part { colour, coupling, form_factor, lorentz, strong_power }),
                 }
             }
         }

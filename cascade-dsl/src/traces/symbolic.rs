@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::amplitudes::{Combination, Shape, spinor_norm};
 use super::factors::{FIRST, Kinematics, PARENT, Product, SECOND};
 use super::square::{Squared, couplings, shape};
-use super::{Form, Leg, Rule};
+use super::{Form, Leg, Part, Rule};
 use crate::algebra::{Exact, Polynomial, Powers, Ring, colour};
-use crate::expression::Graph;
-use crate::model::Spin;
+use crate::expression::Complex;
+use crate::parameters::Parameters;
 
 /// The real or the imaginary part of one combination of couplings times the conjugate of another.
 #[derive(Clone, Copy)]
@@ -23,11 +23,11 @@ type Couplings = Vec<(f64, Bilinear)>;
 
 /// |M|², summed over the daughters' states and averaged over the parent's.
 ///
-/// Its variables are the three masses, and the pole mass of an off-shell parent. A fermion's mass has its sign. A form
-/// factor of a vector is q² times the kernels', which makes it √q² times a width.
+/// Its variables are the three masses, and the pole mass of an off-shell parent. A fermion's mass has its sign. A
+/// density is q² times the kernels' for each Lorentz index, which makes it √q² times a width.
 pub(crate) struct SpinSum {
     pub combinations: Vec<Combination>,
-    /// For the three legs' form factors and a polynomial whose highest term has the coefficient 1, the couplings that
+    /// For the three legs' densities and a polynomial whose highest term has the coefficient 1, the couplings that
     /// multiply them. The numerators of the daughters' propagators are left out.
     pub terms: BTreeMap<([Form; 3], Polynomial), Couplings>,
     /// M² − (m₁ + m₂)² and M² − (m₁ − m₂)², whose product is λ.
@@ -35,12 +35,20 @@ pub(crate) struct SpinSum {
 }
 
 impl SpinSum {
-    pub fn new(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Result<SpinSum, String> {
-        let shape = signed_shape(rule, legs, graph);
+    pub fn new(rule: &Rule, legs: [&Leg; 3], parameters: &mut Parameters<'_>) -> Result<SpinSum, String> {
+        let shape = signed_shape(rule, legs, parameters);
         let squared = Squared::new(&shape);
-        let couplings = couplings(&squared, rule, graph);
+        let is_full = legs.map(|leg| leg.has_full_numerator(parameters.model));
+        let graph = &mut parameters.graph;
+        // It only matters which products vanish, so a form factor is any complex number.
+        let value = |(place, part): (usize, &Part)| match part.form_factor {
+            None => part.coupling,
+            Some(_) => Complex { re: graph.load(2 * place), im: graph.load(2 * place + 1) },
+        };
+        let values: Vec<Complex> = rule.parts.iter().enumerate().map(value).collect();
+        let couplings = couplings(&squared, rule, &values, graph);
         let mut terms = BTreeMap::<_, Vec<_>>::new();
-        for ((forms, left, right), sum) in polynomials(&squared, &shape, legs) {
+        for ((forms, left, right), sum) in polynomials(&squared, &shape, legs, is_full) {
             let (re, im) = colour::overlap(&rule.colours[couplings[left].0], &rule.colours[couplings[right].0])?;
             let product = couplings[left].1.mul(couplings[right].1.conj(), graph);
             let average = average(&shape, forms[0]) / rule.parent_colours();
@@ -62,23 +70,28 @@ impl SpinSum {
 }
 
 /// A kernel has separate states for an on-shell fermion of negative mass. A formula needs only the sign.
-fn signed_shape(rule: &Rule, legs: [&Leg; 3], graph: &mut Graph) -> Shape {
-    let mut shape = shape(rule, legs, graph);
+fn signed_shape(rule: &Rule, legs: [&Leg; 3], parameters: &mut Parameters<'_>) -> Shape {
+    let mut shape = shape(rule, legs, parameters);
     shape.legs.iter_mut().for_each(|leg| leg.second_kind &= leg.off_shell);
     shape.masses.equal &= legs[1].mass == legs[2].mass;
     shape
 }
 
-/// The sum for each choice of form factors and of two combinations of couplings.
-fn polynomials(squared: &Squared, shape: &Shape, legs: [&Leg; 3]) -> BTreeMap<([Form; 3], usize, usize), Polynomial> {
+/// The sum for each choice of densities and of two combinations of couplings.
+fn polynomials(
+    squared: &Squared,
+    shape: &Shape,
+    legs: [&Leg; 3],
+    is_full: [bool; 3],
+) -> BTreeMap<([Form; 3], usize, usize), Polynomial> {
     let has = |index: usize, form: Form| match &legs[index].off_shell {
-        Some((_, stored)) if index > 0 => stored.iter().any(|own| own.form == form),
+        Some((_, stored)) if index > 0 && !is_full[index] => stored.iter().any(|own| own.form == form),
         _ => true,
     };
     let mut sums = BTreeMap::<_, Polynomial>::new();
     for ((forms, product, left, right), coefficient) in &squared.terms {
         if has(1, forms[1]) && has(2, forms[2]) {
-            let forms = [0, 1, 2].map(|index| if shape.legs[index].off_shell { forms[index] } else { Form::Single });
+            let forms = [0, 1, 2].map(|index| if shape.legs[index].off_shell { forms[index] } else { Form::SINGLE });
             let term = expanded(&squared.amplitudes.kinematics, product).times_term(*coefficient, norm(shape));
             let sum = sums.entry((forms, *left, *right)).or_default();
             *sum = sum.plus(&term);
@@ -98,21 +111,16 @@ fn expanded(kinematics: &Kinematics, product: &Product) -> Polynomial {
 /// The powers of masses that the states leave out.
 fn norm(shape: &Shape) -> Powers {
     [PARENT, FIRST, SECOND].into_iter().zip(&shape.legs).fold(Powers::NONE, |powers, (index, leg)| {
-        let virtuality = match (leg.spin, leg.off_shell) {
-            (Spin::Vector, true) => Powers::single(index, if index == PARENT { 2 } else { -2 }),
-            _ => Powers::NONE,
-        };
+        let indices = if leg.off_shell { leg.spin.rank() as i32 } else { 0 };
+        let virtuality = Powers::single(index, indices * if index == PARENT { 2 } else { -2 });
         powers.times(virtuality).times(Powers::single(PARENT, spinor_norm(index, leg).1))
     })
 }
 
 /// The numbers that the spinors leave out, over the parent's states of this form.
 fn average(shape: &Shape, form: Form) -> f64 {
-    let states = match (shape.legs[0].spin, form) {
-        (Spin::Scalar, _) | (Spin::Vector, Form::Longitudinal) => 1.0,
-        (Spin::Fermion, _) => 2.0,
-        (Spin::Vector, _) => 3.0,
-    };
+    let parent = &shape.legs[0];
+    let states = if form == Form::SINGLE { parent.spin.states() } else { form.kinds()[0].size() } as f64;
     shape.legs.iter().enumerate().map(|(index, leg)| spinor_norm(index, leg).0).product::<f64>() / states
 }
 

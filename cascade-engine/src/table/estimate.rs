@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use cascade_dsl::model::{ParticleId, Spin};
+use cascade_dsl::model::ParticleId;
 use smallvec::SmallVec;
 
 use super::catalogue::{Diagram, LineId, PARENT, VertexId};
@@ -75,11 +75,10 @@ impl<T: Number> Estimate<'_, T> {
         let half_range = spare * mass;
         // A pole within the range is the peak's business.
         let denominator = (mass.squared() - pole.squared()).squared() + half_range.scale(0.5).squared();
-        let numerator = match self.point.model().particles[particle].spin {
-            Spin::Fermion => (pole / mass).squared().offset(1.0).scale(0.5),
-            Spin::Vector if pole.is_positive() => (mass / pole).squared().squared().at_least(1.0),
-            _ => T::one(),
-        };
+        let spin = self.point.model().particles[particle].spin;
+        let of_spinor = if spin.is_fermionic() { (pole / mass).squared().offset(1.0).scale(0.5) } else { T::one() };
+        let of_vector = if pole.is_positive() { (mass / pole).squared().squared().at_least(1.0) } else { T::one() };
+        let numerator = (0..spin.rank()).fold(of_spinor, |product, _| product * of_vector);
         (mass, (half_range * mass * self.width(line, mass) * numerator / denominator).scale(1.0 / PI))
     }
 
@@ -105,7 +104,7 @@ impl<T: Number> Estimate<'_, T> {
         let heaviest = masses.iter().copied().fold(T::zero(), Number::max);
         let momentum = momentum(mass, heaviest, T::total(masses.iter().copied()) - heaviest);
         let mut square = self.point.coupling(vertex, mass).squared().scale(self.colour_factor(vertex));
-        if self.point.model().particles[own.parent].spin == Spin::Fermion {
+        if self.point.model().particles[own.parent].spin.is_fermionic() {
             square = square * mass.scale(0.5);
         }
         for (daughter, own_mass) in own.daughters.iter().zip(masses) {
@@ -127,12 +126,13 @@ impl<T: Number> Estimate<'_, T> {
     }
 
     fn spin_sum(&self, particle: ParticleId, mass: T, momentum: T) -> T {
-        match self.point.model().particles[particle].spin {
-            Spin::Scalar => T::one(),
-            Spin::Fermion => (mass.squared() + momentum.squared()).sqrt().scale(2.0),
-            Spin::Vector if self.point.catalogue.is_massless_vector(particle) => T::constant(2.0),
-            Spin::Vector => (momentum / mass).squared().scale(2.0).offset(3.0),
-        }
+        let spin = self.point.model().particles[particle].spin;
+        let of_spinor =
+            if spin.is_fermionic() { (mass.squared() + momentum.squared()).sqrt().scale(2.0) } else { T::one() };
+        let is_massless = self.point.catalogue.overview.masses[particle].is_none();
+        let of_vector =
+            || if is_massless { T::constant(2.0) } else { (momentum / mass).squared().scale(2.0).offset(3.0) };
+        (0..spin.rank()).fold(of_spinor, |product, _| product * of_vector())
     }
 }
 

@@ -26,6 +26,11 @@ pub(super) struct Findings<T> {
     pub warnings: Vec<String>,
 }
 
+pub(super) fn of_auxiliary<T>(name: &str) -> Findings<T> {
+    let warning = format!("{name} has no decays, because it is no particle: its propagator has no simple pole");
+    Findings { partials: Vec::new(), complete: true, warnings: vec![warning] }
+}
+
 /// Removes the channels that hadrons close, and checks the rest.
 pub(super) fn review<T: Number>(
     point: &Point<T>,

@@ -121,6 +121,9 @@ impl Tabulator<'_> {
         if let Some(spin) = &particle.other_spin {
             return Err(Error::Unsupported { particle: particle.name.clone(), spin: spin.clone() });
         }
+        if self.model.is_auxiliary(parent) {
+            return Ok(findings::of_auxiliary(&particle.name));
+        }
         let decays = match self.options.two_body {
             true => rules::two_body(point, parent)?,
             false => rules::all(point, parent, &|line| line_width(point, line, line_widths))?,

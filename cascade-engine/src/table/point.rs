@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use cascade_dsl::Model;
 use cascade_dsl::channels::{Argument, Zeros};
-use cascade_dsl::model::{ParticleId, Spin};
+use cascade_dsl::model::ParticleId;
 use cascade_runtime::corrections;
 use cascade_runtime::kernel::Compiled;
 use cascade_runtime::plan::Used;
@@ -115,11 +115,11 @@ impl<T: Number> Point<T> {
         }
     }
 
-    /// A massive vector has no limit of zero mass, so it has to be compiled as a massless one.
+    /// A particle with a Lorentz index has no limit of zero mass, so it has to be compiled as a massless one.
     fn hides_zero_mass(&self, particle: ParticleId) -> bool {
-        self.model().particles[particle].spin == Spin::Vector
+        self.model().particles[particle].spin.rank() > 0
             && self.masses[particle].value() == 0.0
-            && !self.catalogue.is_massless_vector(particle)
+            && self.catalogue.overview.masses[particle].is_some()
     }
 
     pub fn model(&self) -> &Model {
@@ -282,7 +282,7 @@ impl<T: Number> Point<T> {
 
     /// The two-body decays through which a line can resonate, with their widths.
     pub fn open_decays(&self, particle: ParticleId) -> impl Iterator<Item = (VertexId, T)> {
-        let has_propagator = !self.model().particles[particle].custom_propagator;
+        let has_propagator = self.model().resonates(particle);
         let pairs =
             self.vertices().of(particle).filter(move |vertex| has_propagator && self.vertices()[*vertex].is_pair());
         pairs

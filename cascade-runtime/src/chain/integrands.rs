@@ -34,7 +34,7 @@ impl<R: Arithmetic> Denominator<R> {
 }
 
 impl<E: Engine> Solver<'_, E> {
-    /// The form factors of `line` at `mass`, from all its open channels.
+    /// The densities of `line` at `mass`, from all its open channels.
     pub(super) fn integrate_line(
         &self,
         line: usize,
@@ -44,16 +44,29 @@ impl<E: Engine> Solver<'_, E> {
     ) -> Integral<E::Scalar> {
         let mut sum = Integral::zero();
         for (branch, _) in self.open(line, mass) {
-            if let BranchKind::Vertex(vertex) = self.job.plan.branches[branch].kind {
-                sum.add(&self.vertex(line, branch, vertex, mass, goal, columns).times(self.branches[branch].factor));
-            }
+            sum.add(&self.channel(line, branch, mass, goal, columns).times(self.branches[branch].factor));
         }
         sum
     }
 
-    /// What one open channel adds to the form factors of `line` at `mass`, before the channel's factor.
+    /// What one open channel adds to the densities of `line` at `mass`, before the channel's factor.
+    #[inline(always)]
+    pub(super) fn channel(
+        &self,
+        line: usize,
+        branch: usize,
+        mass: Position<E::Scalar>,
+        goal: Goal,
+        columns: &mut Workspace<E>,
+    ) -> Integral<E::Scalar> {
+        match self.job.plan.branches[branch].kind {
+            BranchKind::Vertex(vertex) if !vertex.is_general => self.vertex(line, branch, vertex, mass, goal, columns),
+            _ => self.general_channel(line, branch, mass, goal),
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn vertex(
+    fn vertex(
         &self,
         line: usize,
         branch: usize,
@@ -127,6 +140,18 @@ impl<E: Engine> Solver<'_, E> {
         }
     }
 
+    /// [`over_mass`](Self::over_mass) from the line's floor, compiled once for all integrands that can afford a call.
+    pub(super) fn over_mass_apart(
+        &self,
+        line: usize,
+        ceiling: Feature<E::Scalar>,
+        features: &[Feature<E::Scalar>],
+        goal: Goal,
+        mut integrand: &mut dyn Integrand<E>,
+    ) -> Integral<E::Scalar> {
+        self.over_mass(line, None, ceiling, features, goal, &mut integrand)
+    }
+
     /// The sum of the record's next panels, whatever their error.
     #[inline(never)]
     fn kept_integral(
@@ -159,7 +184,7 @@ impl<E: Engine> Solver<'_, E> {
         Denominator { pole: engine.splat(pole), damping: engine.splat(damping * damping) }
     }
 
-    /// Fills in a panel's offsets, its weights with the propagator of `line`, and that line's form factors.
+    /// Fills in a panel's offsets, its weights with the propagator of `line`, and that line's densities.
     #[inline(always)]
     pub(super) fn populate(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
         let (engine, state) = (self.job.engine, &self.lines[line]);
@@ -171,20 +196,20 @@ impl<E: Engine> Solver<'_, E> {
             (*own, *weighted) = (offset, denominator.weigh(weight, anchor + offset, from_pole + offset));
         }
         if state.leaf {
-            self.leaf_form_factors(line, panel.anchor, engine.literal(0.0), columns, panel.vectors);
+            self.leaf_densities(line, panel.anchor, engine.literal(0.0), columns, panel.vectors);
         } else if let Some(interpolant) = state.interpolant {
             match self.record() {
                 None => self.interpolants[interpolant].look_up(engine, panel, columns),
                 Some(record) => self.interpolants[interpolant].look_up_as_recorded(engine, record, panel, columns),
             }
         } else {
-            self.nested_form_factors(line, panel, columns);
+            self.nested_densities(line, panel, columns);
         }
     }
 
-    /// The form factors of a line with on-shell daughters, at `anchor` + `shift` + the offsets.
+    /// The densities of a line with on-shell daughters, at `anchor` + `shift` + the offsets.
     #[inline(always)]
-    pub(super) fn leaf_form_factors(
+    pub(super) fn leaf_densities(
         &self,
         line: usize,
         anchor: Position<E::Scalar>,
@@ -218,7 +243,7 @@ impl<E: Engine> Solver<'_, E> {
     }
 
     #[inline(never)]
-    fn nested_form_factors(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
+    fn nested_densities(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
         let (components, goal) = (self.job.plan.lines[line].components, Goal::relative(self.share));
         let mut below = workspace(self.job.engine);
         for (vector, offsets) in columns[column::OFFSET].into_iter().enumerate().take(panel.vectors) {
@@ -233,7 +258,7 @@ impl<E: Engine> Solver<'_, E> {
         }
     }
 
-    /// What the errors of the form factors of `line` add to those of the terms.
+    /// What the errors of the densities of `line` add to those of the terms.
     #[inline(always)]
     pub(super) fn inherited(
         &self,
@@ -260,12 +285,32 @@ impl<E: Engine> Solver<'_, E> {
         errors
     }
 
-    /// The form factors of `line` at one mass.
+    /// The densities of `line` at one mass.
     #[cold]
-    pub(super) fn form_factors_at(&self, line: usize, mass: Position<E::Scalar>) -> [E::Scalar; MAX_COMPONENTS] {
+    pub(super) fn densities_at(&self, line: usize, mass: Position<E::Scalar>) -> [E::Scalar; MAX_COMPONENTS] {
         let mut columns = workspace(self.job.engine);
-        self.populate(line, &Panel::point(mass), &mut columns);
+        self.populate_apart(line, &Panel::point(mass), &mut columns);
         std::array::from_fn(|k| E::scatter(columns[column::FORM + k][0])[0])
+    }
+
+    /// [`populate`](Self::populate), compiled once for the callers that can afford a call. It leaves a custom denominator
+    /// to the kernels.
+    #[inline(never)]
+    pub(super) fn populate_apart(&self, line: usize, panel: &Panel<E::Scalar>, columns: &mut Workspace<E>) {
+        let engine = self.job.engine;
+        engine.vectorize(
+            #[inline(always)]
+            || {
+                self.populate(line, panel, columns);
+                if self.job.plan.lines[line].has_custom_denominator {
+                    let (nodes, anchor) = (panel.nodes(engine), engine.splat(panel.anchor.get()));
+                    for (vector, weighted) in columns[column::WEIGHT].iter_mut().enumerate().take(panel.vectors) {
+                        let (offset, weight) = nodes.get(vector);
+                        *weighted = weight * (anchor + offset);
+                    }
+                }
+            },
+        );
     }
 }
 

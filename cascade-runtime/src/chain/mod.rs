@@ -4,8 +4,10 @@
 //! on-shell one becomes a branching ratio, a deep off-shell one a [`interpolant`], and the parent the result.
 
 mod effort;
+mod general;
 mod integrands;
 mod interpolant;
+mod off_shell_steps;
 mod outer;
 mod record;
 mod resonances;
@@ -39,7 +41,7 @@ struct LineState<T> {
     stages: u32,
     /// Whether it is needed at so many masses that an interpolant pays.
     needed_often: bool,
-    /// Whether all its channels have on-shell daughters only.
+    /// Whether all its channels have two daughters, both on shell.
     leaf: bool,
     /// Whether none of those decays either.
     last: bool,
@@ -303,9 +305,11 @@ impl<'a, E: Engine> Solver<'a, E> {
         let mut columns = integrands::workspace(self.job.engine);
         for (branch, _) in self.open(line, mass) {
             let part = match &self.job.plan.branches[branch].kind {
-                BranchKind::Step(step) => self.step(step, &self.job.plan.branches[branch], mass.get()),
-                BranchKind::Vertex(vertex) => {
-                    let integral = self.vertex(line, branch, *vertex, mass, Goal::relative(self.share), &mut columns);
+                BranchKind::Step(step) if !step.has_off_shell_leg => {
+                    self.step(step, &self.job.plan.branches[branch], mass.get())
+                }
+                _ => {
+                    let integral = self.channel(line, branch, mass, Goal::relative(self.share), &mut columns);
                     Estimate { value: integral.values[0], error: integral.errors[0] }
                 }
             };

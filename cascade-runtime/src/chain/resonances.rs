@@ -33,7 +33,7 @@ impl<E: Engine> Solver<'_, E> {
         }
         let forms = self.integrate_line(index, pole, Goal::relative(TOLERANCE), &mut workspace(self.job.engine));
         let on_pole = line.on_pole;
-        // The sign of a fermion's mass picks one of two form factors, and the plan has only its size.
+        // The sign of a fermion's mass picks one of two densities, and the plan has only its size.
         let form = forms.values[..on_pole.candidates.into()].iter().map(|form| form.value()).reduce(f64::min)?;
         Some(on_pole.factor * mass.powi(on_pole.power.into()) * form)
     }

@@ -4,10 +4,14 @@ use smallvec::SmallVec;
 
 use super::Solver;
 use crate::number::{Engine, Position, Scalar};
-use crate::plan::{Daughter, Limit, Run};
+use crate::plan::{BranchKind, Daughter, Limit, Run, Step};
 use crate::quadrature::{Feature, Kind, sort};
+use crate::zeros;
 
 pub(super) type Features<T> = SmallVec<[Feature<T>; 32]>;
+
+/// For the daughters of a channel, the masses that are not integrated over.
+pub(super) type Known<T> = SmallVec<[Option<Position<T>>; 4]>;
 
 /// Each integration smooths a singularity by more than one derivative. After this many it is left to the adaptive
 /// refinement, which keeps the lists short however deep the chain is.
@@ -22,13 +26,20 @@ impl<E: Engine> Solver<'_, E> {
 
     pub(super) fn own_pole(&self, line: usize) -> Feature<E::Scalar> {
         let line = &self.job.plan.lines[line];
-        Feature::pole(self.constant(line.mass), self.constant(line.width).value())
+        let pole = Feature::pole(self.constant(line.mass), self.constant(line.width).value());
+        Feature { lorentzian: !line.has_custom_denominator, ..pole }
     }
 
-    /// Lists the features of a line: those of its form factors, and its pole.
+    /// Lists the features of a line: those of its densities, and its pole.
     pub(super) fn find_features(&mut self, index: usize, top: Position<E::Scalar>) {
         let mut found = Features::new();
-        self.form_factor_features(index, top, &mut found);
+        self.density_features(index, top, &mut found);
+        if !self.job.plan.line_watches.is_empty() {
+            self.lines[index].error = self.lines[index].floor.map_or(0.0, |floor| {
+                let watched: Vec<_> = found.iter().copied().filter(|feature| feature.age == 0).collect();
+                zeros::rounding(&watched, floor, top)
+            });
+        }
         found.push(self.own_pole(index));
         tidy(&mut found);
         let start = self.features.len();
@@ -36,8 +47,8 @@ impl<E: Engine> Solver<'_, E> {
         self.lines[index].features = Run(start, self.features.len());
     }
 
-    /// The singularities of a line's form factors: the sums of one from each daughter.
-    pub(super) fn form_factor_features(&self, line: usize, top: Position<E::Scalar>, found: &mut Features<E::Scalar>) {
+    /// The singularities of a line's densities: the sums of one from each daughter.
+    pub(super) fn density_features(&self, line: usize, top: Position<E::Scalar>, found: &mut Features<E::Scalar>) {
         let plan = self.job.plan;
         for (branch, threshold) in self.open(line, top) {
             let daughters = plan.daughters_of(&plan.branches[branch]);
@@ -48,16 +59,72 @@ impl<E: Engine> Solver<'_, E> {
                 threshold,
                 if sharp { f64::INFINITY } else { threshold.get().value() },
             ));
-            if self.lines[line].leaf || daughters.iter().all(|daughter| self.off_shell(daughter).is_none()) {
+            if self.lines[line].leaf {
                 continue;
-            }
-            let (mut first, mut second) = (Features::new(), Features::new());
-            self.contribution(&daughters[0], &mut first);
-            self.contribution(&daughters[1], &mut second);
-            for a in &first {
-                found.extend(second.iter().filter_map(|b| combined(a, b)));
+            } else if let BranchKind::Step(step) = &plan.branches[branch].kind {
+                self.step_features(step, daughters, found);
+            } else if daughters.iter().any(|daughter| self.off_shell(daughter).is_some()) {
+                let (mut first, mut second) = (Features::new(), Features::new());
+                self.contribution(&daughters[0], &mut first);
+                self.contribution(&daughters[1], &mut second);
+                for a in &first {
+                    found.extend(second.iter().filter_map(|b| combined(a, b)));
+                }
             }
         }
+        // A formula at the vertex that makes the line is watched here too, which does no harm.
+        for watch in plan.line_watches.iter().filter(|watch| watch.subject == plan.lines[line].mass) {
+            let floor = self.lines[line].floor.map_or(0.0, |floor| floor.get().value());
+            found.extend(zeros::features(self.job, watch, floor, top.get().value()));
+        }
+    }
+
+    /// Adds the masses of a step's parent from which its daughters and its lines can be on shell.
+    #[inline(never)]
+    fn step_features(&self, step: &Step, daughters: &[Daughter], found: &mut Features<E::Scalar>) {
+        let all = (1 << daughters.len()) - 1;
+        found.extend(
+            self.sums(daughters, all, &[]).iter().map(|sum| Feature { age: sum.age.saturating_add(1), ..*sum }),
+        );
+        let poles = self.step_poles(step);
+        for (bits, pole) in &poles {
+            found.extend(shifted_by(&self.sums(daughters, all ^ bits, &[]), pole));
+            let partners = poles.iter().filter(|(other, _)| *other == all ^ bits);
+            found.extend(partners.filter_map(|(_, partner)| combined(pole, partner)));
+        }
+    }
+
+    /// The poles of a step's massive lines, each with a bit for every daughter that it leads to.
+    pub(super) fn step_poles(&self, step: &Step) -> Vec<(u8, Feature<E::Scalar>)> {
+        let is_live = |line: &usize| self.live_diagrams(step).any(|(_, own)| own.propagators.contains(&Some(*line)));
+        let lines = step.propagators.range().filter(is_live).map(|line| &self.job.plan.propagators[line]);
+        let massive = lines.filter(|line| self.constant(line.mass).value() > 0.0);
+        massive
+            .map(|line| (line.daughters, Feature::pole(self.constant(line.mass), self.constant(line.width).value())))
+            .collect()
+    }
+
+    /// The singularities of the summed mass of the daughters in `bits`.
+    #[inline(never)]
+    pub(super) fn sums(
+        &self,
+        daughters: &[Daughter],
+        bits: u8,
+        known: &[Option<Position<E::Scalar>>],
+    ) -> Features<E::Scalar> {
+        let mut sums = Features::from_slice(&[Feature::new(Kind::Rise, Position::at(Scalar::constant(0.0)), 0.0)]);
+        for (place, daughter) in daughters.iter().enumerate().filter(|(place, _)| bits >> place & 1 == 1) {
+            let mut felt = Features::new();
+            match known.get(place) {
+                Some(&Some(mass)) => felt.push(Feature::new(Kind::Rise, mass, mass.get().value())),
+                _ => self.contribution(daughter, &mut felt),
+            }
+            // One integral takes them all, so they do not age here.
+            let sum = |a: &Feature<_>, b: &Feature<_>| Feature { age: a.age.max(b.age), ..added(a, b) };
+            sums = sums.iter().flat_map(|a| felt.iter().map(move |b| sum(a, b))).collect();
+            tidy(&mut sums);
+        }
+        sums
     }
 
     /// The features of a daughter, as its parent feels them.
@@ -89,14 +156,26 @@ impl<E: Engine> Solver<'_, E> {
     }
 }
 
-fn combined<T: Scalar>(a: &Feature<T>, b: &Feature<T>) -> Option<Feature<T>> {
-    let (at, age) = (a.at.plus(b.at), a.age.max(b.age).saturating_add(1));
-    let sum = match (a.kind, b.kind) {
+/// The singularity of a sum of two masses.
+#[inline(always)]
+fn added<T: Scalar>(a: &Feature<T>, b: &Feature<T>) -> Feature<T> {
+    let at = a.at.plus(b.at);
+    match (a.kind, b.kind) {
         (Kind::Rise, Kind::Rise) => Feature::new(Kind::Rise, at, a.size + b.size),
         _ => Feature::new(Kind::Peak, at, a.half_width() + b.half_width()),
-    };
-    (age <= FORGOTTEN || sum.kind == Kind::Peak && sum.size < SHARP * at.get().value())
+    }
+}
+
+/// The same after the integral over them, unless that leaves it too smooth to list.
+fn combined<T: Scalar>(a: &Feature<T>, b: &Feature<T>) -> Option<Feature<T>> {
+    let (sum, age) = (added(a, b), a.age.max(b.age).saturating_add(1));
+    (age <= FORGOTTEN || sum.kind == Kind::Peak && sum.size < SHARP * sum.at.get().value())
         .then_some(Feature { age, ..sum })
+}
+
+/// Each of `sums`, [`combined`] with one more mass.
+pub(super) fn shifted_by<T: Scalar>(sums: &[Feature<T>], further: &Feature<T>) -> Features<T> {
+    sums.iter().filter_map(|sum| combined(sum, further)).collect()
 }
 
 /// Sorts the features, and drops those that another one stands for.

@@ -1,11 +1,14 @@
 //! A step of three or four daughters inside a chain: its squared diagrams are lines like any other.
 
+use smallvec::SmallVec;
+
 use super::Solver;
 use crate::error::{Divergence, Error};
 use crate::job::Estimate;
 use crate::number::{Arithmetic, Engine, Position, Scalar};
-use crate::plan::{Branch, Diagram, Step};
-use crate::step::{self, Live};
+use crate::plan::{Branch, BranchKind, Daughter, Diagram, Step};
+use crate::quadrature::Goal;
+use crate::step::{self, Legs, Live};
 
 /// Lattice points are dear, and their error already counts against the whole width. So they get most of the tolerance.
 const LATTICE_SHARE: f64 = 0.94;
@@ -23,27 +26,23 @@ impl<'a, E: Engine> Solver<'a, E> {
     /// Opens the squares of a step, and checks the lines of the diagrams that have none.
     pub(super) fn open_step(&mut self, step: &Step, branch: &Branch, spare: Position<E::Scalar>) -> Result<(), Error> {
         let plan = self.job.plan;
+        let daughters = plan.daughters_of(branch);
+        let lines: SmallVec<[_; 4]> = daughters.iter().filter_map(|daughter| self.off_shell(daughter)).collect();
+        lines.iter().for_each(|line| self.lines[*line].needed_often |= lines.len() > 1);
         for (_, diagram) in self.live_diagrams(step) {
             if let Some((square, _)) = diagram.square {
                 self.lines[square].top = self.lines[square].floor;
                 continue;
             }
-            for propagator in diagram.propagators.into_iter().flatten().map(|index| &plan.propagators[index]) {
-                let below = plan
-                    .daughters_of(branch)
-                    .iter()
-                    .enumerate()
-                    .filter(|(place, _)| propagator.daughters >> place & 1 == 1);
-                let floor = below.fold(Position::at(E::Scalar::constant(0.0)), |sum, (_, daughter)| {
-                    sum.shifted(self.constant(daughter.mass))
-                });
+            let propagators = diagram.propagators.into_iter().flatten().map(|index| &plan.propagators[index]);
+            for propagator in propagators.filter(|own| !own.has_custom_denominator) {
+                let (floor, bodies) = self.least_products(daughters, propagator.daughters);
                 let (pole, line) =
                     (Position::at(self.constant(propagator.mass)), || format!("{}*", plan.names[propagator.name]));
-                // The phase space of three daughters cancels a pole at their threshold. If all are massless it needs the
+                // The phase space of three bodies cancels a pole at their threshold. If all are massless it needs the
                 // help of a fermion's numerator.
-                let cancelled = pole.above(floor) == 0.0
-                    && propagator.daughters.count_ones() == 3
-                    && (propagator.fermion || pole.get().value() != 0.0);
+                let cancelled =
+                    pole.above(floor) == 0.0 && bodies >= 3 && (propagator.fermion || pole.get().value() != 0.0);
                 let reached = pole.above(floor) >= 0.0 && floor.plus(spare).above(pole) >= 0.0 && !cancelled;
                 if propagator.soft || reached && pole.get().value() == 0.0 {
                     return Err(Error::Infrared {
@@ -61,7 +60,18 @@ impl<'a, E: Engine> Solver<'a, E> {
         Ok(())
     }
 
-    /// The width of an open step, before its channel's factor.
+    /// The lowest summed mass of the daughters in `bits`, and the fewest final particles that they lead to.
+    fn least_products(&self, daughters: &[Daughter], bits: u8) -> (Position<E::Scalar>, usize) {
+        let chosen = daughters.iter().enumerate().filter(|(place, _)| bits >> place & 1 == 1);
+        chosen.fold((Position::at(E::Scalar::constant(0.0)), 0), |(sum, bodies), (_, daughter)| {
+            match self.off_shell(daughter).and_then(|line| self.lines[line].floor) {
+                Some(floor) => (sum.plus(floor), bodies + 2),
+                None => (sum.shifted(self.constant(daughter.mass)), bodies + 1),
+            }
+        })
+    }
+
+    /// The width of an open step with all its legs on shell, before its channel's factor.
     pub(super) fn step(&self, step: &Step, branch: &Branch, mass: E::Scalar) -> Estimate<E::Scalar> {
         let square = |(line, orderings): (usize, f64)| {
             let value = self.lines[line].ratio.scale(orderings);
@@ -72,17 +82,28 @@ impl<'a, E: Engine> Solver<'a, E> {
             .map(|(index, diagram)| Live { index, square: diagram.square.map(square) })
             .collect();
         let daughters = self.job.plan.daughters_of(branch);
-        let tolerance = if daughters.len() == 4 {
-            LATTICE_SHARE * self.tolerance.min(1e-2) / f64::from(self.lattices())
-        } else {
-            self.share
+        let tolerance = match if daughters.len() == 4 { self.lattices() } else { 0 } {
+            0 => self.share,
+            lattices => LATTICE_SHARE * self.tolerance.min(1e-2) / f64::from(lattices),
         };
-        step::width(self.job, step, (mass, daughters), &live, tolerance)
+        let masses = daughters.iter().map(|daughter| self.constant(daughter.mass)).collect();
+        step::width(
+            self.job,
+            step,
+            Legs { parent: mass, daughters, masses, fixed: &[] },
+            &live,
+            Goal::relative(tolerance),
+        )
     }
 
-    /// The most four-body steps that one tree can hold.
+    /// The most four-body steps that one tree can hold, if they are to get most of the tolerance. Inside an integral over
+    /// a mass they are stages like any other, since its rule cannot be finer than its nodes.
     pub(super) fn lattices(&self) -> u32 {
         let plan = self.job.plan;
+        let is_inside = |branch: &Branch| matches!(branch.kind, BranchKind::Step(step) if step.has_off_shell_leg);
+        if plan.branches.iter().any(|branch| branch.daughters.range().len() == 4 && is_inside(branch)) {
+            return 0;
+        }
         let has_lattice = |line: &&crate::plan::Line| {
             plan.branches[line.branches.range()].iter().any(|branch| branch.daughters.range().len() == 4)
         };

@@ -15,6 +15,9 @@ impl<E: Engine> Solver<'_, E> {
         for line in (0..=parent).rev() {
             let Some(top) = self.lines[line].top else { continue };
             any_bare |= line < parent && self.is_bare(line);
+            for part in plan.lines[line].parts.range() {
+                (self.lines[part].top, self.lines[part].needed_often) = (Some(top), self.lines[line].needed_often);
+            }
             for index in plan.lines[line].branches.range() {
                 if let Some(threshold) = self.branches[index].threshold.filter(|at| top.above(*at) > 0.0) {
                     self.hand_down(line, &plan.branches[index], top.minus(threshold))?;
@@ -70,11 +73,13 @@ impl<E: Engine> Solver<'_, E> {
                 let own = match &branch.kind {
                     BranchKind::Vertex(_) => u32::from(integrates),
                     BranchKind::Step(step) => {
-                        1 + self
-                            .live_diagrams(step)
-                            .filter_map(|(_, diagram)| Some(self.lines[diagram.square?.0].stages))
-                            .max()
-                            .unwrap_or(0)
+                        leaf = false;
+                        1 + u32::from(integrates)
+                            + self
+                                .live_diagrams(step)
+                                .filter_map(|(_, diagram)| Some(self.lines[diagram.square?.0].stages))
+                                .max()
+                                .unwrap_or(0)
                     }
                 };
                 stages = stages.max(below + own);
@@ -140,7 +145,8 @@ impl<E: Engine> Solver<'_, E> {
     #[inline(always)]
     fn is_bare(&self, index: usize) -> bool {
         let line = &self.job.plan.lines[index];
-        self.constant(line.mass).value() == 0.0 || self.constant(line.width).value() == 0.0
+        (self.constant(line.mass).value() == 0.0 || self.constant(line.width).value() == 0.0)
+            && !line.has_custom_denominator
     }
 
     fn starts_on_pole(&self, index: usize) -> bool {
@@ -163,7 +169,7 @@ impl<E: Engine> Solver<'_, E> {
             Ok(())
         } else if !line.off_shell {
             Err(Error::NoTotalWidth { particle: plan.spelling(index), parameter: self.width_parameter(index) })
-        } else if self.reaches_pole(index) && !self.starts_on_pole(index) {
+        } else if self.is_bare(index) && self.reaches_pole(index) && !self.starts_on_pole(index) {
             Err(self.zero_width_pole(index))
         } else {
             Ok(())
@@ -171,7 +177,7 @@ impl<E: Engine> Solver<'_, E> {
     }
 
     /// A line that starts on its pole, such as a photon or an electron that sheds a neutrino pair, is finite only if its
-    /// form factors cancel its propagator. The power that they vanish with is a multiple of a half, so two samples tell.
+    /// densities cancel its propagator. The power that they vanish with is a multiple of a half, so two samples tell.
     pub(super) fn check_onset(&self, index: usize) -> Result<(), Error> {
         if !self.starts_on_pole(index) {
             return Ok(());
@@ -180,7 +186,7 @@ impl<E: Engine> Solver<'_, E> {
         let (massless, top) = (pole.get().value() == 0.0, self.lines[index].top.map_or(0.0, |top| top.get().value()));
         let (scale, power) = if massless { (top, f64::from(line.finite_above)) } else { (pole.get().value(), 1.0) };
         let [lower, upper] =
-            [1e-15, 2e-15].map(|part| self.form_factors_at(index, pole.shifted(Scalar::constant(part * scale))));
+            [1e-15, 2e-15].map(|part| self.densities_at(index, pole.shifted(Scalar::constant(part * scale))));
         let diverges = |k: usize| upper[k].value() < lower[k].value() * (power + 0.25).exp2();
         match (0..line.components.positive.into()).any(diverges) {
             false => Ok(()),

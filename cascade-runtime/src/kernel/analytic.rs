@@ -26,6 +26,11 @@ pub enum Analytic {
 }
 
 impl Analytic {
+    pub(super) const ALL: [Analytic; 15] = {
+        use Analytic::*;
+        [Sqrt, Exp, Ln, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh]
+    };
+
     pub fn has_cut(self) -> bool {
         use Analytic::*;
         !matches!(self, Exp | Sin | Cos | Tan | Sinh | Cosh | Tanh)

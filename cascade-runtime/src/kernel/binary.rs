@@ -35,6 +35,13 @@ pub enum Binary {
 }
 
 impl Binary {
+    /// All but the loop functions, which stand only among the constants.
+    pub(super) fn of_formulas() -> impl Iterator<Item = Binary> {
+        use Binary::*;
+        let parts = Analytic::ALL.into_iter().flat_map(|function| [Re(function), Im(function)]);
+        [Atan2, Add, Sub, Mul, Div, Modulo, Power, Real].into_iter().chain(parts)
+    }
+
     /// The function at `a` and `b`.
     #[inline]
     pub fn apply<T: Scalar>(self, a: T, b: T) -> T {

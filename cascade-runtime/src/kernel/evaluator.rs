@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::schedule::{Code, Schedule, Step};
-use super::{Call, Column, Instruction, Op, Program, VECTORS, select};
+use super::schedule::{Code, Place, Schedule, Step};
+use super::{Call, Column, Instruction, Op, Program, VECTORS, lanewise, select};
 use crate::number::{Arithmetic, Engine, Scalar};
 
 /// A program, ready to run.
@@ -79,7 +79,12 @@ impl Evaluator {
                         (Some(result), _) => result,
                         (_, Op::Literal) => engine.literal(self.literals[a]),
                         (_, Op::Constant) => engine.splat(call.constants[a]),
-                        _ => call.fixed[a],
+                        (_, Op::Fixed) => call.fixed[a],
+                        (_, op) => {
+                            let operand =
+                                |place| step.inputs().get(place).map_or(results[a], |own| results[*own as usize]);
+                            lanewise::apply(engine, op, &[0, 1, 2].map(operand))
+                        }
                     };
                 }
                 if const { E::FASTEST } && call.vectors > VECTORS - BLOCK {
@@ -90,6 +95,28 @@ impl Evaluator {
                 }
             },
         );
+    }
+
+    /// Runs one lanewise step on a block, whose `registers` each hold `count` vectors.
+    #[cold]
+    #[inline(never)]
+    fn lanewise<E: Engine>(
+        &self,
+        engine: E,
+        step: Step,
+        results: &[E::Lanes],
+        registers: &mut [E::Lanes],
+        count: usize,
+    ) {
+        let (op, places) = self.schedule.lanewise[step.a as usize];
+        for vector in 0..count {
+            let operands = places.map(|place| match place {
+                Place::Nowhere => engine.literal(0.0),
+                Place::Fixed(place) => results[place as usize],
+                Place::Register(place) => registers[place as usize * count + vector],
+            });
+            registers[step.b as usize * count + vector] = lanewise::apply(engine, op, &operands);
+        }
     }
 
     /// Runs the body on one block of `N` vectors. Those beyond the ones in use give results that nothing reads.
@@ -125,6 +152,10 @@ impl Evaluator {
                 Code::Sqrt => apply!(|x;| x.sqrt()),
                 Code::Abs => apply!(|x;| x.abs()),
                 Code::Positive => apply!(|x;| x.at_least(0.0)),
+                Code::Lanewise => {
+                    self.lanewise(engine, Step { code, a, b }, results, registers.as_flattened_mut(), N);
+                    accumulator = registers[second];
+                }
                 Code::Get => apply!(|_, b = registers[second];| b),
                 Code::GetFixed => apply!(|_; b| b),
                 Code::Add => apply!(|x, b = registers[second];| x + b),

@@ -25,6 +25,11 @@ pub enum Function {
 }
 
 impl Function {
+    pub(super) const ALL: [Function; 16] = {
+        use Function::*;
+        [Exp, Ln, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Floor, Negative]
+    };
+
     /// The function at `argument`.
     #[inline]
     pub fn apply<T: Scalar>(self, argument: T) -> T {

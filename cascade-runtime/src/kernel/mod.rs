@@ -7,6 +7,7 @@ mod analytic;
 mod binary;
 mod evaluator;
 mod function;
+mod lanewise;
 mod loops;
 mod program;
 mod schedule;
@@ -17,6 +18,7 @@ pub use analytic::Analytic;
 pub use binary::{Binary, select};
 pub use evaluator::Evaluator;
 pub use function::Function;
+pub use lanewise::lane_by_lane;
 pub use loops::Loop;
 pub use program::{Instruction, Op, Program};
 
@@ -36,13 +38,18 @@ pub mod column {
     pub const OFFSET: usize = 0;
     /// The quadrature weight, with the propagator.
     pub const WEIGHT: usize = 1;
-    /// The form factors of the running line. A vertex with on-shell daughters adds to these.
+    /// The densities of the running line. A vertex with on-shell daughters adds to these.
     pub const FORM: usize = 2;
-    /// The weighted form factors of the parent.
+    /// The weighted densities of the parent.
     pub const TERM: usize = FORM + MAX_COMPONENTS;
-    /// The relative error of the running line's form factors. No kernel reads it.
+    /// The relative error of the running line's densities. No kernel reads it.
     pub const DOUBT: usize = TERM + MAX_COMPONENTS;
     pub const COUNT: usize = DOUBT + 1;
+
+    /// A density of the running line. Each of its parts has [`COUNT`] columns of its own.
+    pub const fn form(component: usize) -> usize {
+        component / MAX_COMPONENTS * COUNT + FORM + component % MAX_COMPONENTS
+    }
 
     /// In a step of three or four daughters: the contravariant components of their momenta, in the parent's rest frame.
     pub const fn momentum(daughter: usize, component: usize) -> usize {
@@ -61,10 +68,36 @@ pub mod fixed {
     pub const FACTOR: usize = 2;
     /// With an off-shell daughter: the parent's mass.
     pub const PARENT: usize = 2;
-    /// With two off-shell daughters: the outer one's mass and form factors.
+    /// With two off-shell daughters: the outer one's mass and densities.
     pub const OUTER_MASS: usize = 3;
     pub const OUTER_FORM: usize = 4;
     pub const COUNT: usize = OUTER_FORM + MAX_COMPONENTS;
+}
+
+/// The numbers that stay the same through the integral of a step with off-shell legs.
+pub mod leg {
+    use crate::plan::{MAX_COMPONENTS, MAX_KINDS, MAX_PARTS};
+    pub const PARENT_MASS: usize = 0;
+    /// A daughter's mass, its doubt and its densities.
+    const FOR_A_DAUGHTER: usize = 2 + MAX_PARTS * MAX_COMPONENTS;
+
+    /// The real part of how much of one kind is in the parent's state. The imaginary part follows.
+    pub const fn share(kind: usize) -> usize {
+        1 + 2 * kind
+    }
+
+    pub const fn mass(daughter: usize) -> usize {
+        share(MAX_KINDS) + daughter * FOR_A_DAUGHTER
+    }
+
+    /// The relative error of a daughter's densities.
+    pub const fn doubt(daughter: usize) -> usize {
+        mass(daughter) + 1
+    }
+
+    pub const fn form(daughter: usize, component: usize) -> usize {
+        mass(daughter) + 2 + component
+    }
 }
 
 /// The arguments of a kernel. They go by reference, because copying them so soon after they are written stalls the processor.

@@ -31,7 +31,6 @@ pub enum Op {
     Abs,
     /// The larger of a and 0.
     Positive,
-    /// This and those after it stand only among the constants.
     Apply(Function),
     Binary(Binary),
     /// b unless a is zero, else c.
@@ -47,6 +46,11 @@ impl Op {
             Op::Add | Op::Sub | Op::Mul | Op::Binary(_) => 2,
             Op::MulAdd | Op::MulSub | Op::NegMulAdd | Op::Select => 3,
         }
+    }
+
+    /// Whether a kernel must apply it to one lane at a time.
+    pub fn is_lanewise(self) -> bool {
+        matches!(self, Op::Apply(_) | Op::Binary(_) | Op::Select)
     }
 }
 
@@ -75,24 +79,14 @@ pub struct Program {
 }
 
 /// The operations of kernels, in the order of their codes.
-const CODES: [Op; 16] = [
-    Op::Literal,
-    Op::Constant,
-    Op::Fixed,
-    Op::Load,
-    Op::Store,
-    Op::Add,
-    Op::Sub,
-    Op::Mul,
-    Op::Scale,
-    Op::MulAdd,
-    Op::MulSub,
-    Op::NegMulAdd,
-    Op::Recip,
-    Op::Sqrt,
-    Op::Abs,
-    Op::Positive,
-];
+fn codes() -> Vec<Op> {
+    use Op::*;
+    let plain = [
+        Literal, Constant, Fixed, Load, Store, Add, Sub, Mul, Scale, MulAdd, MulSub, NegMulAdd, Recip, Sqrt, Abs,
+        Positive, Select,
+    ];
+    plain.into_iter().chain(Function::ALL.map(Apply)).chain(super::Binary::of_formulas().map(Binary)).collect()
+}
 
 impl Program {
     /// How often each register is read.
@@ -105,7 +99,8 @@ impl Program {
     /// A kernel as a list of numbers. One string is far quicker to compile than a large function or array.
     pub fn encode(&self) -> String {
         let counts = [self.registers, self.literals.len(), self.setup.len()].map(|count| count as u64);
-        let code = |step: &Instruction| CODES.iter().position(|op| *op == step.op).unwrap_or(0) as u32;
+        let codes = codes();
+        let code = |step: &Instruction| codes.iter().position(|op| *op == step.op).unwrap_or(0) as u32;
         let steps = self
             .setup
             .iter()
@@ -120,8 +115,9 @@ impl Program {
     pub fn decode(text: &str) -> Program {
         let numbers: Vec<u64> = text.split(' ').filter_map(|word| u64::from_str_radix(word, 16).ok()).collect();
         let (literals, steps) = numbers[3..].split_at(numbers[1] as usize);
+        let codes = codes();
         let step = |&[code, target, a, b, c]: &[u64; 5]| Instruction {
-            op: CODES[code as usize],
+            op: codes[code as usize],
             target: target as u32,
             operands: [a as u32, b as u32, c as u32],
         };

@@ -16,6 +16,8 @@ pub(super) enum Code {
     Sqrt,
     Abs,
     Positive,
+    /// x = register b = the lanewise operation with the number a.
+    Lanewise,
     /// x = b. This and the next take b from a register; the variant after each takes it from the setup's results.
     Get,
     GetFixed,
@@ -58,10 +60,11 @@ pub(super) struct Schedule {
     pub body: Vec<Step>,
     /// Registers are used again as soon as they are free, so that they stay in the cache.
     pub registers: usize,
+    pub lanewise: Vec<(Op, [Place; 3])>,
 }
 
-#[derive(Clone, Copy)]
-enum Place {
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
     Nowhere,
     Fixed(u32),
     Register(u32),
@@ -94,7 +97,7 @@ impl Schedule {
 
         // A value with one use waits for that, if it can arrive there in the accumulator.
         let mut carried = vec![None; program.registers];
-        for step in program.body.iter().filter(|step| step.op != Op::Store) {
+        for step in program.body.iter().filter(|step| step.op != Op::Store && !step.op.is_lanewise()) {
             let candidates = if step.op.registers() == 3 { &step.inputs()[2..] } else { step.inputs() };
             let single =
                 |input: &&u32| scheduler.uses_left[**input as usize] == 1 && stores[**input as usize].is_empty();
@@ -153,12 +156,28 @@ impl Scheduler {
         }
     }
 
-    /// Puts the accumulator, which holds `value`, in a register.
-    fn keep(&mut self, value: u32) {
+    fn free_register(&mut self) -> u32 {
         let place = self.free.pop().unwrap_or(self.schedule.registers as u32);
         self.schedule.registers = self.schedule.registers.max(place as usize + 1);
+        place
+    }
+
+    /// Puts the accumulator, which holds `value`, in a register.
+    fn keep(&mut self, value: u32) {
+        let place = self.free_register();
         self.places[value as usize] = Place::Register(place);
         self.push(Code::Keep, place, 0);
+    }
+
+    /// Its operands and its result pass through registers, so that the accumulator need not outlive a call.
+    fn lanewise(&mut self, step: &Instruction) {
+        let place =
+            |operand: usize| step.inputs().get(operand).map_or(Place::Nowhere, |own| self.places[*own as usize]);
+        let operation = (step.op, [0, 1, 2].map(place));
+        let result = self.free_register();
+        self.push(Code::Lanewise, self.schedule.lanewise.len() as u32, result);
+        self.schedule.lanewise.push(operation);
+        self.free.push(result);
     }
 
     /// The register of one of two factors, and the other factor.
@@ -219,6 +238,7 @@ impl Scheduler {
                     self.push_with([plain; 2], 0, product);
                 }
             }
+            op if op.is_lanewise() => self.lanewise(step),
             op => {
                 self.fetch(a);
                 self.push(

@@ -15,6 +15,17 @@ struct Node {
     diagram: Option<usize>,
 }
 
+impl Node {
+    /// Its channel, with only its diagram, other daughters and a further weight.
+    fn narrowed(&self, mut branch: Branch, daughters: Run, weight: f64) -> Branch {
+        match &mut branch.kind {
+            BranchKind::Vertex(vertex) => vertex.symmetric = false,
+            BranchKind::Step(step) => step.diagrams = self.diagram.map_or(step.diagrams, |own| Run(own, own + 1)),
+        }
+        Branch { daughters, weight: branch.weight * weight, ..branch }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
     /// Each line before the lines that it decays to.
@@ -152,25 +163,20 @@ impl Tree {
     pub fn to_plan(&self, plan: &Plan) -> Plan {
         let (mut single, mut built) = (plan.clone(), Vec::new());
         for (place, node) in self.nodes.iter().enumerate().rev() {
-            let mut branch: Branch = plan.branches[node.branch];
-            let daughters = plan.daughters_of(&branch).iter().map(|daughter| {
+            let daughters = plan.daughters_of(&plan.branches[node.branch]).iter().map(|daughter| {
                 let line = daughter.line.and_then(|_| built.pop());
                 Daughter { line, twin: line, ..*daughter }
             });
-            branch.daughters = Run::append(&mut single.daughters, daughters);
-            branch.weight *= if place == 0 { self.orderings } else { 1.0 };
-            match &mut branch.kind {
-                BranchKind::Vertex(vertex) => vertex.symmetric = false,
-                BranchKind::Step(step) => {
-                    step.diagrams = node.diagram.map_or(step.diagrams, |diagram| Run(diagram, diagram + 1))
-                }
-            }
-            let line = Line {
-                branches: Run::append(&mut single.branches, [branch]),
-                limit: node.limit,
-                alike: None,
-                ..plan.lines[node.line]
+            let daughters = Run::append(&mut single.daughters, daughters);
+            let weight = if place == 0 { self.orderings } else { 1.0 };
+            let whole = &plan.lines[node.line];
+            let channel = node.branch - whole.branches.0;
+            let mut narrowed = |line: &Line| {
+                let branch = node.narrowed(plan.branches[line.branches.0 + channel], daughters, weight);
+                Line { branches: Run::append(&mut single.branches, [branch]), limit: node.limit, alike: None, ..*line }
             };
+            let parts: Vec<Line> = plan.lines[whole.parts.range()].iter().map(&mut narrowed).collect();
+            let line = Line { parts: Run::append(&mut single.lines, parts), ..narrowed(whole) };
             built.push(Run::append(&mut single.lines, [line]).0);
         }
         single

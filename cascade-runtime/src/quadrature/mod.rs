@@ -155,6 +155,17 @@ impl<E: Engine, I: Integrand<E>> Integrand<E> for Vectorized<'_, E, I> {
     }
 }
 
+/// Slow integrands share one copy of the quadrature through this.
+impl<E: Engine> Integrand<E> for &mut (dyn Integrand<E> + '_) {
+    fn components(&self) -> Components {
+        (**self).components()
+    }
+
+    fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
+        (**self).evaluate(panel)
+    }
+}
+
 /// The integrand's value at one mass.
 pub(crate) fn sample<E: Engine>(panel: &Panel<E::Scalar>, integrand: &mut impl Integrand<E>) -> Integral<E::Scalar> {
     let (mut sum, count) = (Integral::zero(), integrand.components().count());

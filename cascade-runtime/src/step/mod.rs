@@ -13,12 +13,22 @@ use crate::job::{Estimate, Job};
 use crate::kernel::{VECTORS, column};
 use crate::number::{Engine, Position, Scalar};
 use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Section, Step};
+use crate::quadrature::Goal;
 use kinematics::Momentum;
 
 /// A diagram that has its couplings, with its square if that is known.
 pub(crate) struct Live<T> {
     pub index: usize,
     pub square: Option<Estimate<T>>,
+}
+
+/// The particles that enter and leave a step.
+pub(crate) struct Legs<'a, E: Engine> {
+    pub parent: E::Scalar,
+    pub daughters: &'a [Daughter],
+    pub masses: Vec<E::Scalar>,
+    /// What the kernels read of those that are off shell.
+    pub fixed: &'a [E::Lanes],
 }
 
 /// One step at one parameter point.
@@ -29,21 +39,19 @@ pub(crate) struct Interference<'a, E: Engine> {
     parent: E::Scalar,
     daughters: &'a [Daughter],
     masses: Vec<E::Scalar>,
+    fixed: &'a [E::Lanes],
     /// The kernels to run, in order.
     kernels: Vec<usize>,
     columns: Columns<E::Lanes>,
 }
 
-/// The rounding error of the squares, which stays when the interference cancels them.
-const CANCELLATION: f64 = 1e-14;
-
-/// The width. What the squares leave out is found to an absolute error of `tolerance` times the whole.
+/// The width. What the squares leave out is found to an absolute error of the tolerance times the whole.
 pub(crate) fn width<E: Engine>(
     job: &Job<'_, E>,
     step: &Step,
-    (parent, daughters): (E::Scalar, &[Daughter]),
+    Legs { parent, daughters, masses, fixed }: Legs<'_, E>,
     live: &[Live<E::Scalar>],
-    tolerance: f64,
+    goal: Goal,
 ) -> Estimate<E::Scalar> {
     let mut squares = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
     for Estimate { value, error } in live.iter().filter_map(|diagram| diagram.square) {
@@ -52,16 +60,12 @@ pub(crate) fn width<E: Engine>(
     if live.len() < 2 && live.iter().all(|diagram| diagram.square.is_some()) {
         return squares;
     }
-    let masses = daughters.iter().map(|daughter| job.constants[daughter.mass]).collect();
     let columns = Columns::new(job.engine, job.engine.literal(0.0), step.columns);
-    let mut interference = Interference { job, step, live, parent, daughters, masses, kernels: Vec::new(), columns };
-    if daughters.len() == 4 {
-        return four_bodies::integrate(&mut interference, tolerance);
-    }
-    let rest = dalitz::integrate(&mut interference, tolerance, squares.value.value());
-    Estimate {
-        value: squares.value + rest.value,
-        error: squares.error + rest.error + CANCELLATION * squares.value.value(),
+    let kernels = Vec::new();
+    let interference = &mut Interference { job, step, live, parent, daughters, masses, fixed, kernels, columns };
+    match daughters.len() {
+        4 => four_bodies::integrate(interference, goal),
+        _ => dalitz::integrate(interference, goal, squares),
     }
 }
 
@@ -96,6 +100,11 @@ impl<'a, E: Engine> Interference<'a, E> {
 
     fn propagator(&self, index: usize) -> &'a Propagator {
         &self.job.plan.propagators[index]
+    }
+
+    /// Whether no live diagram has a form factor or a custom propagator.
+    fn is_polynomial(&self) -> bool {
+        self.live.iter().all(|live| self.diagram(live).is_polynomial)
     }
 
     /// The mass and the width of a propagator.
@@ -135,7 +144,7 @@ impl<'a, E: Engine> Interference<'a, E> {
     /// Computes the amplitudes, without their denominators, from the momenta.
     fn run_kernels(&mut self, vectors: usize) {
         for kernel in &self.kernels {
-            self.job.call(*kernel, &[], self.columns.all_mut(), vectors);
+            self.job.call(*kernel, self.fixed, self.columns.all_mut(), vectors);
         }
     }
 

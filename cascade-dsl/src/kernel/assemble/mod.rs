@@ -2,27 +2,27 @@
 
 mod cautions;
 mod factors;
+mod line;
 mod loops;
 mod step;
 mod step_widths;
 mod twins;
+mod watches;
 
 use std::borrow::Cow;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
-use cascade_runtime::kernel::column;
-use cascade_runtime::plan::{
-    Branch, BranchKind, Components, Daughter, Derived, Limit, Line, OnPole, Plan, Run, Vertex,
-};
+use cascade_runtime::plan::{Daughter, Derived, Plan, Run, Vertex};
 
 use super::lower::{Places, Sources, lower, lower_constants, uses};
 use super::{Compilation, Kernel, sections};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Forest};
 use crate::expression::{Names, Node, NodeId, Value};
+use crate::kinematics::Attached;
 use crate::model::{ParticleId, Spin};
 use crate::parameters::Parameters;
-use crate::traces::{Basis, Form, Leg, Rule, Stored, Tracer};
+use crate::traces::{Basis, Form, Leg, Rule, Tracer};
 use twins::{Firsts, Known, Template};
 
 /// A daughter, and how its parent's vertex sees it.
@@ -32,7 +32,7 @@ struct Product {
     leg: Leg,
 }
 
-/// A channel whose traces are done. Its kernel waits until the line's form factors are known.
+/// A channel whose traces are done. Its kernel waits until the line's densities are known.
 struct Traced {
     title: String,
     daughters: Vec<Daughter>,
@@ -42,40 +42,6 @@ struct Traced {
     vertex: Vertex,
     integrates: bool,
     template: Option<Template>,
-}
-
-impl Traced {
-    fn value(&self, form: Form) -> Value {
-        self.forms.iter().find(|(own, _)| *own == form).map_or(Value::ZERO, |(_, value)| *value)
-    }
-}
-
-/// The form factors that a line with these channels must compute, and where each of its own is then found. A fermion that
-/// decays through one chirality has three that are equal but for a sign.
-fn components(channels: &[Traced]) -> (Vec<Form>, Vec<Stored>) {
-    let forms: BTreeSet<Form> = channels.iter().flat_map(|channel| &channel.forms).map(|(form, _)| *form).collect();
-    let shared = |form: &Form| {
-        let equal = |sign: &f64| channels.iter().all(|own| own.value(*form) == own.value(Form::Even).scaled(*sign));
-        [1.0, -1.0].into_iter().find(equal).map(|sign| Stored { form: *form, component: 0, sign })
-    };
-    match forms.iter().map(shared).collect::<Option<Vec<_>>>() {
-        Some(stored) if !stored.is_empty() => (vec![Form::Even], stored),
-        _ => {
-            let stored = forms.iter().enumerate().map(|(component, form)| Stored { form: *form, component, sign: 1.0 });
-            (forms.iter().copied().collect(), stored.collect())
-        }
-    }
-}
-
-/// The form factors are sorted, so those that resonate come first. The numbers undo the norms of their spin states.
-fn on_pole(forms: &[Form]) -> OnPole {
-    let resonates = |form: &&Form| matches!(form, Form::Single | Form::Transverse | Form::Even | Form::Odd);
-    let candidates = forms.iter().filter(resonates).count() as u8;
-    match forms.first() {
-        Some(Form::Transverse) => OnPole { candidates, factor: 0.5, power: 1 },
-        Some(Form::Even | Form::Odd) => OnPole { candidates, factor: 2.0, power: 1 },
-        _ => OnPole { candidates, factor: 0.5, power: -1 },
-    }
 }
 
 /// What a kernel stores, and where. Equal kernels are written once.
@@ -138,62 +104,15 @@ impl Assembler<'_> {
         let (particle, off_shell) = (self.forest.classes[class].particle, self.forest.classes[class].off_shell);
         let mut product = self.product(particle)?;
         if !self.forest.classes[class].channels.is_empty() {
-            let Some(line) = self.line(class, if off_shell { basis } else { Basis::Full })? else { return Ok(None) };
+            // One chirality is enough only behind the standard numerator, and only vertices can keep to it.
+            let is_plain = self.parameters.model.particles[particle].propagator.is_none()
+                && self.forest.classes[class].channels.iter().all(|channel| channel.len() == 2);
+            let basis = if off_shell && is_plain { basis } else { Basis::Full };
+            let Some(line) = self.line(class, basis)? else { return Ok(None) };
             (product.daughter.line, product.daughter.twin) = (Some(line), Some(self.known[line].twin));
             product.leg.off_shell = off_shell.then(|| (basis, self.known[line].stored.clone()));
         }
         Ok(Some(product))
-    }
-
-    fn line(&mut self, id: ClassId, basis: Basis) -> Result<Option<usize>> {
-        if let Some(line) = self.lines.get(&(id, basis)) {
-            return Ok(*line);
-        }
-        let class = self.forest.classes[id].clone();
-        let Product { daughter, mut leg } = self.product(class.particle)?;
-        leg.off_shell = class.off_shell.then(|| (basis, Vec::new()));
-        let (mut traced, mut steps) = (Vec::new(), Vec::new());
-        for channel in &class.channels {
-            match channel.len() {
-                2 => traced.extend(self.vertex(id, &leg, channel)?),
-                _ => steps.extend(self.step(id, channel)?),
-            }
-        }
-        // The classes after the parent's are the squares of diagrams, and their lines.
-        let is_parent = id >= self.forest.parent && !class.off_shell;
-        if traced.is_empty() && steps.is_empty() && id != self.forest.parent {
-            self.lines.insert((id, basis), None);
-            return Ok(None);
-        }
-
-        if class.off_shell {
-            self.parameters.model.check_propagator(class.particle).map_err(|message| class.span.error(message))?;
-        }
-
-        let (forms, stored) = components(&traced);
-        let signed = forms.iter().filter(|form| form.is_signed()).count();
-        let templates = traced.iter_mut().map(|channel| channel.template.take()).collect();
-        let branches: Vec<Branch> =
-            traced.into_iter().map(|channel| self.branch(channel, &forms)).chain(steps).collect();
-        let (width, width_name) =
-            if is_parent { (Value::ZERO, None) } else { self.width(class.particle, class.width)? };
-        let line = Line {
-            name: daughter.name,
-            mass: daughter.mass,
-            width: self.constant(width),
-            width_name: width_name.map(|name| self.name(name)),
-            off_shell: class.off_shell,
-            is_parent,
-            components: Components { positive: (forms.len() - signed) as u8, signed: signed as u8 },
-            finite_above: if leg.spin == Spin::Scalar || basis != Basis::Full { 2 } else { 0 },
-            branches: Run::append(&mut self.plan.branches, branches),
-            limit: Limit::Free,
-            alike: None,
-            on_pole: on_pole(&forms),
-        };
-        let index = self.add_line(line, (forms, stored), templates);
-        self.lines.insert((id, basis), Some(index));
-        Ok(Some(index))
     }
 
     fn rule(&mut self, class: ClassId, parent: ParticleId, daughters: &[ParticleId]) -> Result<std::rc::Rc<Rule>> {
@@ -235,10 +154,17 @@ impl Assembler<'_> {
         let may_be_alike = ends && parent.off_shell.is_some() && !self.parameters.is_for_table();
         let template = may_be_alike.then(|| self.template(class, parent, [&a.leg, &b.leg])).transpose()?;
         let radiates = |emitter: &Leg, radiation: &Leg| {
-            let is_soft = radiation.spin == Spin::Vector && radiation.mass.is_zero() && radiation.off_shell.is_none();
+            let is_soft = matches!(radiation.spin, Spin::Vector | Spin::Tensor)
+                && radiation.mass.is_zero()
+                && radiation.off_shell.is_none();
             is_soft && emitter.particle == parent.particle && emitter.off_shell.is_some() != parent.off_shell.is_some()
         };
         let soft = radiates(&a.leg, &b.leg) || radiates(&b.leg, &a.leg);
+        let is_general = self.watch_vertex(class, [parent, &a.leg, &b.leg], &rule)? && b.leg.off_shell.is_some()
+            || products
+                .iter()
+                .filter_map(|own| own.daughter.line)
+                .any(|line| !self.plan.lines[line].parts.range().is_empty());
         let strength = rule.strength(&mut self.parameters.graph);
         let spelled =
             |leg: &Leg| self.parameters.model.spelling(leg.particle) + if leg.off_shell.is_some() { "*" } else { "" };
@@ -246,7 +172,7 @@ impl Assembler<'_> {
             title: format!("{} -> {} {}", spelled(parent), spelled(&a.leg), spelled(&b.leg)),
             daughters: vec![a.daughter, b.daughter],
             weight: if channel[0] == channel[1] { 0.5 } else { 1.0 },
-            vertex: Vertex { kernel: 0, strength: self.constant(strength), symmetric, soft },
+            vertex: Vertex { kernel: 0, strength: self.constant(strength), symmetric, soft, is_general },
             integrates: b.leg.off_shell.is_some(),
             template,
             forms,
@@ -255,13 +181,24 @@ impl Assembler<'_> {
         Ok(Some(traced).filter(|traced| !traced.forms.is_empty()))
     }
 
+    /// Watches the formulas of a vertex whose `rule` may have its daughters in another order. Says whether it has any.
+    fn watch_vertex(&mut self, class: ClassId, legs: [&Leg; 3], rule: &Rule) -> Result<bool> {
+        let mut formulas = self.formulas_of_daughters(&legs);
+        if rule.form_factors().next().is_some() {
+            let in_order = self.rule(class, legs[0].particle, &[legs[1].particle, legs[2].particle])?;
+            formulas.extend(watches::of_vertex(&in_order, &Attached::at_pair(legs.map(|leg| leg.particle))));
+        }
+        self.watch(&formulas, &legs);
+        Ok(!formulas.is_empty())
+    }
+
     fn trace(&mut self, class: ClassId, legs: [&Leg; 3]) -> Result<(Vec<(Form, Value)>, Names)> {
         let rule = self.rule(class, legs[0].particle, &[legs[1].particle, legs[2].particle])?;
         self.trace_rule(class, &rule, legs)
     }
 
     fn trace_rule(&mut self, class: ClassId, rule: &Rule, legs: [&Leg; 3]) -> Result<(Vec<(Form, Value)>, Names)> {
-        let traced = self.tracer.trace(rule, legs, &mut self.parameters.graph);
+        let traced = self.tracer.trace(rule, legs, &mut self.parameters);
         let (mut forms, names) = traced.map_err(|message| self.forest.classes[class].span.error(message))?;
         for leg in legs[1..].iter().filter(|leg| leg.off_shell.is_none()) {
             let factor = self.tracer.on_final(leg.particle, &mut self.parameters);
@@ -279,33 +216,14 @@ impl Assembler<'_> {
         daughters.all(|daughter| daughter.line.is_none_or(|line| !self.plan.lines[line].off_shell))
     }
 
-    fn branch(&mut self, traced: Traced, forms: &[Form]) -> Branch {
-        let graph = &mut self.parameters.graph;
-        let mut outputs = Vec::new();
-        for (k, form) in forms.iter().enumerate() {
-            let value = traced.value(*form);
-            if traced.integrates {
-                outputs.push((column::TERM + k, value));
-            } else if !value.is_zero() {
-                let earlier = graph.load(column::FORM + k);
-                outputs.push((column::FORM + k, graph.add(earlier, value)));
-            }
-        }
-        let kernel = *self
-            .kernel_places
-            .entry(outputs.iter().map(|(place, value)| (*place, value.key())).collect())
-            .or_insert_with(|| {
-                self.kernels.push(lower(
-                    graph,
-                    traced.title,
-                    &outputs,
-                    &traced.names,
-                    Sources::Constants(&mut self.constants, &|_| None),
-                ));
-                self.kernels.len() - 1
-            });
-        let daughters = Run::append(&mut self.plan.daughters, traced.daughters);
-        Branch { daughters, weight: traced.weight, kind: BranchKind::Vertex(Vertex { kernel, ..traced.vertex }) }
+    /// The place of the kernel that stores these values in these columns.
+    fn kernel(&mut self, title: String, outputs: &[(usize, Value)], names: &Names) -> usize {
+        let key = outputs.iter().map(|(place, value)| (*place, value.key())).collect();
+        *self.kernel_places.entry(key).or_insert_with(|| {
+            let sources = Sources::Constants(&mut self.constants, &|_| None);
+            self.kernels.push(lower(&mut self.parameters.graph, title, outputs, names, sources));
+            self.kernels.len() - 1
+        })
     }
 
     /// Adds the program of the constants.

@@ -3,8 +3,8 @@
 use cascade_runtime::kernel::column;
 use cascade_runtime::plan::{Amplitude, Branch, BranchKind, Diagram, Propagator, Run, Section, Step};
 
-use super::Assembler;
 use super::step_widths::{Radiation, StepWidths};
+use super::{Assembler, Product, watches};
 use crate::diagnostic::Result;
 use crate::diagrams::{ClassId, Subtree, diagrams};
 use crate::expression::Value;
@@ -12,20 +12,31 @@ use crate::helicity::Helicity;
 use crate::kernel::sections;
 use crate::limits;
 use crate::model::{ParticleId, Spin};
-use crate::traces::Basis;
+use crate::traces::{Basis, Leg};
+
+/// The powers of momentum in the spin sum of a leg, or in the numerator of a propagator.
+fn momentum_power(spin: Spin, is_massive: bool) -> usize {
+    usize::from(spin.is_fermionic()) + if is_massive { 2 * spin.rank() } else { 0 }
+}
+
+fn has_off_shell_leg(legs: &[&Leg]) -> bool {
+    legs.iter().any(|leg| leg.off_shell.is_some())
+}
 
 impl Assembler<'_> {
     /// The channel of `class` to these daughters; none if all its diagrams vanish.
-    pub(super) fn step(&mut self, class: ClassId, channel: &[ClassId]) -> Result<Option<Branch>> {
+    pub(super) fn step(&mut self, class: ClassId, parent_leg: &Leg, channel: &[ClassId]) -> Result<Option<Branch>> {
         let (model, parent, span) =
             (self.parameters.model, self.forest.classes[class].particle, self.forest.classes[class].span);
         let particles: Vec<ParticleId> =
             channel.iter().map(|daughter| self.forest.classes[*daughter].particle).collect();
-        let mut daughters = Vec::new();
+        let (mut daughters, mut daughter_legs) = (Vec::new(), Vec::new());
         for daughter in channel {
             let Some(product) = self.decaying(*daughter, Basis::Full)? else { return Ok(None) };
             daughters.push(product.daughter);
+            daughter_legs.push(product.leg);
         }
+        let legs: Vec<&Leg> = [parent_leg].into_iter().chain(&daughter_legs).collect();
 
         let trees = self
             .forest
@@ -33,7 +44,7 @@ impl Assembler<'_> {
             .take()
             .map_or_else(|| diagrams(model, parent, &particles, &self.forest.without), Ok)
             .map_err(|message| span.error(message))?;
-        let mut helicity = Helicity::new(parent, &particles, &mut self.parameters, &mut self.tracer)
+        let mut helicity = Helicity::new(parent_leg, &daughter_legs, &mut self.parameters, &mut self.tracer)
             .map_err(|message| span.error(message))?;
         let mut found = Vec::new();
         for (number, tree) in trees.into_iter().enumerate() {
@@ -46,7 +57,7 @@ impl Assembler<'_> {
                 )));
             }
         }
-        let (states, parent_states) = (helicity.states(), helicity.parent_states());
+        let states = helicity.states();
         if found.is_empty() {
             return Ok(None);
         }
@@ -65,7 +76,7 @@ impl Assembler<'_> {
             (format!("{} -> {}", model.spelling(parent), names.join(" ")), column::momentum(particles.len(), 0));
         let sections = sections::split(&mut self.parameters.graph, &title, &results, first_column, &mut self.constants);
 
-        let widths = self.step_widths(parent, &particles, found.iter().map(|(_, tree, _)| &**tree))?;
+        let widths = self.step_widths(&legs, found.iter().map(|(_, tree, _)| &**tree))?;
         let (mut entries, mut propagators, mut powers) = (Vec::new(), Vec::new(), Vec::new());
         for (number, tree, amplitudes) in &found {
             let stored =
@@ -74,14 +85,16 @@ impl Assembler<'_> {
                 &mut self.plan.amplitudes,
                 amplitudes.iter().map(|(state, z)| Amplitude(*state, stored(z.re), stored(z.im))),
             );
-            let (diagram, power) = self.diagram(class, *number, tree, &widths, &mut propagators)?;
+            let (diagram, power) = self.diagram(class, &legs, (*number, tree), &widths, &mut propagators)?;
             // A diagram without a chain of its own is also squared here.
             powers.extend(std::iter::repeat_n(power, if diagram.square.is_some() { 1 } else { 2 }));
             entries.push(Diagram { amplitudes, ..diagram });
         }
         powers.sort_unstable();
-        let external: usize =
-            particles.iter().chain([&parent]).map(|particle| self.momentum_power(*particle)).sum::<Result<_>>()?;
+        let of_daughters = self.formulas_of_daughters(&legs);
+        self.watch(&of_daughters, &legs);
+        let power = |leg: &&Leg| momentum_power(leg.spin, leg.off_shell.is_some() || !leg.mass.is_zero());
+        let external: usize = legs.iter().map(power).sum();
         let degree = (external + powers.iter().rev().take(2).sum::<usize>()) / 2;
         if degree > limits::DEGREE {
             return Err(span.error(format!(
@@ -97,6 +110,8 @@ impl Assembler<'_> {
             self.plan.sections.to_mut().push(Section { kernel: self.kernels.len(), users });
             self.kernels.push(kernel);
         }
+        // The states of an off-shell parent have their average already.
+        let parent_states = if parent_leg.off_shell.is_some() { 1 } else { parent_leg.spin.states() };
         let step = Step {
             diagrams: Run::append(&mut self.plan.diagrams, entries),
             propagators: Run::append(&mut self.plan.propagators, propagators),
@@ -105,6 +120,8 @@ impl Assembler<'_> {
             states,
             degree,
             average: 1.0 / (parent_states as f64 * f64::from(model.particles[parent].colour.unsigned_abs())),
+            has_off_shell_leg: has_off_shell_leg(&legs),
+            kinds: Default::default(),
         };
         // 1/n! for n identical subtrees.
         let repeats: usize = (0..channel.len())
@@ -117,32 +134,25 @@ impl Assembler<'_> {
         }))
     }
 
-    /// The powers of momentum in a particle's spin sum, or in its propagator's numerator.
-    fn momentum_power(&mut self, particle: ParticleId) -> Result<usize> {
-        Ok(match self.parameters.model.particles[particle].spin {
-            Spin::Fermion => 1,
-            Spin::Vector if !self.parameters.mass(particle)?.is_zero() => 2,
-            _ => 0,
-        })
-    }
-
     /// A diagram without its amplitudes, and the powers of momentum in it.
     fn diagram(
         &mut self,
         class: ClassId,
-        number: usize,
-        tree: &Subtree,
+        legs: &[&Leg],
+        (number, tree): (usize, &Subtree),
         widths: &StepWidths,
         propagators: &mut Vec<Propagator>,
     ) -> Result<(Diagram, usize)> {
         let (model, vertices) = (self.parameters.model, tree.vertices());
         let (mut strength, mut power, mut lines) = (self.parameters.switch(number), 0, [None; 2]);
+        let mut formulas = Vec::new();
         for vertex in &vertices {
             let rule = self.rule(
                 class,
                 vertex.particle,
                 &vertex.children.iter().map(|child| child.particle).collect::<Vec<_>>(),
             )?;
+            formulas.extend(watches::of_vertex(&rule, &vertex.attached()));
             let own = rule.strength(&mut self.parameters.graph);
             strength = self.parameters.graph.mul(strength, own);
             power += rule
@@ -154,10 +164,12 @@ impl Assembler<'_> {
                 .unwrap_or(0);
         }
         for (slot, line) in lines.iter_mut().zip(&vertices[1..]) {
-            model.check_propagator(line.particle).map_err(|message| self.forest.classes[class].span.error(message))?;
-            power += self.momentum_power(line.particle)?;
-            let soft = self.radiates(tree, line, Radiation::OnShell)?;
-            let daughter = self.product(line.particle)?.daughter;
+            let custom =
+                model.custom_propagator(line.particle).map_err(|why| self.forest.classes[class].span.error(why))?;
+            formulas.extend(self.formulas_of_line(line.particle, line.daughters));
+            let Product { daughter, leg } = self.product(line.particle)?;
+            power += momentum_power(leg.spin, !leg.mass.is_zero());
+            let soft = self.radiates(legs, tree, line, Radiation::OnShell)?;
             let (width, width_name) = self.width(line.particle, widths.of(line))?;
             let (width, width_name) = (self.constant(width), width_name.map(|name| self.name(name)));
             let propagator = Propagator {
@@ -166,18 +178,22 @@ impl Assembler<'_> {
                 width,
                 width_name,
                 daughters: line.daughters,
-                fermion: model.particles[line.particle].spin == Spin::Fermion,
+                fermion: leg.spin == Spin::Fermion,
                 soft,
+                has_custom_denominator: custom.is_some_and(|custom| custom.denominator.is_some()),
             };
             let place = propagators.iter().position(|known| *known == propagator).unwrap_or(propagators.len());
             propagators.extend((place == propagators.len()).then_some(propagator));
             *slot = Some(self.plan.propagators.len() + place);
         }
         let (kind, orderings) = self.forest.plant(tree, self.forest.classes[class].span, &|line| widths.of(line));
-        let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2);
+        let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2) && !has_off_shell_leg(legs);
         let square =
             if is_chain { self.line(kind, Basis::Full)?.map(|line| (self.known[line].twin, orderings)) } else { None };
         let (name, strength) = (self.name(&tree.text(model)), self.constant(strength));
-        Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes: Run::default() }, power))
+        let watches = self.watch(&formulas, legs);
+        let watches = Run::append(&mut self.plan.pair_watches, watches);
+        let (amplitudes, is_polynomial) = (Run::default(), formulas.is_empty());
+        Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes, is_polynomial, watches }, power))
     }
 }

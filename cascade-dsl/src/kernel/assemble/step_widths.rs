@@ -13,7 +13,7 @@ use crate::diagrams::{ClassId, LineWidth, Subtree};
 use crate::expression::Value;
 use crate::kernel::ReplacedWidth;
 use crate::model::{ParticleId, Spin};
-use crate::traces::Basis;
+use crate::traces::{Basis, Leg};
 
 /// The PDG codes of the quarks that form hadrons.
 const CONFINED: std::ops::RangeInclusive<i64> = 1..=5;
@@ -35,6 +35,11 @@ impl StepWidths {
     }
 }
 
+/// Whether a line of a diagram is one of the step's on-shell daughters.
+fn is_on_shell(legs: &[&Leg], line: &Subtree) -> bool {
+    line.children.is_empty() && legs[1 + line.daughters.ilog2() as usize].off_shell.is_none()
+}
+
 impl<'a> Assembler<'a> {
     /// The width of a line, and the parameter that it is, if that can be set.
     pub(super) fn width(&mut self, particle: ParticleId, width: LineWidth) -> Result<(Value, Option<&'a str>)> {
@@ -54,10 +59,10 @@ impl<'a> Assembler<'a> {
         self.lines.iter().filter_map(replaced).collect()
     }
 
+    /// The `legs` start with the parent.
     pub(super) fn step_widths<'t>(
         &mut self,
-        parent: ParticleId,
-        daughters: &[ParticleId],
+        legs: &[&Leg],
         diagrams: impl Iterator<Item = &'t Subtree>,
     ) -> Result<StepWidths> {
         let model = self.parameters.model;
@@ -67,16 +72,22 @@ impl<'a> Assembler<'a> {
         for diagram in diagrams {
             for line in &diagram.vertices()[1..] {
                 lines.insert((line.particle, line.daughters));
-                radiating.extend(self.radiates(diagram, line, Radiation::MakesPair)?.then_some(kind(line.particle)));
+                radiating
+                    .extend(self.radiates(legs, diagram, line, Radiation::MakesPair)?.then_some(kind(line.particle)));
             }
         }
         let mut widths = StepWidths::default();
         for (particle, bits) in lines {
-            let (products, others): (Vec<usize>, Vec<usize>) =
-                (0..daughters.len()).partition(|place| bits >> place & 1 == 1);
-            let [products, others] =
-                [products, others].map(|places| places.iter().map(|place| daughters[*place]).collect::<Vec<_>>());
-            let is_never_on_shell = products.iter().chain([&parent]).any(|leg| kind(*leg) == kind(particle));
+            // An off-shell daughter may be as light as it likes.
+            let on_shell = |is_product: bool| {
+                let chosen = legs[1..].iter().enumerate().filter(|(place, _)| (bits >> place & 1 == 1) == is_product);
+                chosen.filter(|(_, leg)| leg.off_shell.is_none()).map(|(_, leg)| leg.particle).collect::<Vec<_>>()
+            };
+            let (products, others) = (on_shell(true), on_shell(false));
+            let own_parent = legs[0].off_shell.is_none().then_some(&legs[0].particle);
+            let is_never_on_shell = products.iter().chain(own_parent).any(|leg| kind(*leg) == kind(particle));
+            // An off-shell parent may be as heavy as the first.
+            let parent = *own_parent.unwrap_or(&self.forest.classes[self.forest.parent].particle);
             if is_never_on_shell {
                 widths.0.extend(radiating.contains(&kind(particle)).then_some(((particle, bits), Value::ZERO)));
             } else if self.is_confined(particle)? {
@@ -87,21 +98,30 @@ impl<'a> Assembler<'a> {
     }
 
     /// Whether `line` joins an on-shell leg of its own kind at a vertex with a massless vector.
-    pub(super) fn radiates(&mut self, diagram: &Subtree, line: &Subtree, radiation: Radiation) -> Result<bool> {
-        let from_parent = line.particle == diagram.particle && diagram.children.iter().any(|child| **child == *line);
+    pub(super) fn radiates(
+        &mut self,
+        legs: &[&Leg],
+        diagram: &Subtree,
+        line: &Subtree,
+        radiation: Radiation,
+    ) -> Result<bool> {
+        let is_first = diagram.children.iter().any(|child| **child == *line);
+        let from_parent = line.particle == diagram.particle && is_first && legs[0].off_shell.is_none();
         let from_daughter =
-            line.children.iter().any(|child| child.children.is_empty() && child.particle == line.particle);
-        Ok(from_parent && self.emits(diagram, radiation)? || from_daughter && self.emits(line, radiation)?)
+            line.children.iter().any(|child| is_on_shell(legs, child) && child.particle == line.particle);
+        Ok(from_parent && self.emits(legs, diagram, radiation)?
+            || from_daughter && self.emits(legs, line, radiation)?)
     }
 
-    /// Whether a line ends in a three-point vertex with a massless vector.
-    fn emits(&mut self, line: &Subtree, radiation: Radiation) -> Result<bool> {
+    /// Whether a line ends in a three-point vertex with a massless vector or tensor.
+    fn emits(&mut self, legs: &[&Leg], line: &Subtree, radiation: Radiation) -> Result<bool> {
         let on_shell = radiation == Radiation::OnShell;
         for child in
-            line.children.iter().filter(|child| line.children.len() == 2 && child.children.is_empty() == on_shell)
+            line.children.iter().filter(|child| line.children.len() == 2 && is_on_shell(legs, child) == on_shell)
         {
-            let is_vector = self.parameters.model.particles[child.particle].spin == Spin::Vector;
-            if is_vector && self.parameters.mass(child.particle)?.is_zero() {
+            let is_gauge_boson =
+                matches!(self.parameters.model.particles[child.particle].spin, Spin::Vector | Spin::Tensor);
+            if is_gauge_boson && self.parameters.mass(child.particle)?.is_zero() {
                 return Ok(true);
             }
         }

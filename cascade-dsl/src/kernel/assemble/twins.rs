@@ -60,7 +60,9 @@ impl Assembler<'_> {
     ) -> usize {
         let (index, branches) = (self.plan.lines.len(), &self.plan.branches[line.branches.range()]);
         // How the parent reads the components is no part of the line, so a top and an antitop can be twins.
-        let mut exact = format!("{:?}", (line.mass, line.width, line.off_shell, line.is_parent, forms));
+        let parts: Vec<usize> = line.parts.range().map(|part| self.known[part].twin).collect();
+        let propagator = (line.mass, line.width, line.has_custom_denominator);
+        let mut exact = format!("{:?}", (propagator, line.off_shell, line.is_parent, forms, parts));
         let mut loose = exact.clone();
         for (place, branch) in branches.iter().enumerate() {
             let describe = |first: fn(&Known) -> usize| {

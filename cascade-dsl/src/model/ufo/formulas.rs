@@ -6,11 +6,19 @@ use std::collections::HashMap;
 use super::python::{self, Py};
 use crate::expression::functions::{check_call, has_complex_twin};
 use crate::limits;
+use crate::model::form_factor;
 use crate::syntax::{Expr, ExprKind};
 
-/// The functions of `function_library.py`: the names of their arguments, and their text.
+/// What a model defines for use in its formulas.
 #[derive(Debug, Default)]
-pub(crate) struct Library(pub(super) HashMap<String, (Vec<String>, String)>);
+pub(crate) struct Library {
+    /// Those of `function_library.py`: the names of their arguments, and their text.
+    pub(super) functions: HashMap<String, (Vec<String>, String)>,
+    /// The text of each of `form_factors.py`.
+    pub(super) form_factors: HashMap<String, String>,
+    /// Why that file cannot be read, if so.
+    pub(super) unread_form_factors: Option<String>,
+}
 
 /// What the format predefines, for a model that does not.
 const STANDARD: [(&str, &[&str], &str); 13] = [
@@ -32,10 +40,6 @@ const STANDARD: [(&str, &[&str], &str); 13] = [
 /// The most arguments of `min` and `max`, each of which nests the formula once more.
 const MOST_COMPARED: usize = 16;
 
-fn call(name: &str, arguments: impl Into<Vec<Expr>>) -> Expr {
-    Expr::new(ExprKind::Call(name.to_owned(), arguments.into()))
-}
-
 fn number(value: f64) -> Expr {
     Expr::new(ExprKind::Number(value))
 }
@@ -50,7 +54,7 @@ fn quotient(a: Expr, b: Expr) -> Expr {
 
 /// 1 where `value` is zero, else 0.
 fn not(value: Expr) -> Expr {
-    call("select", [value, number(0.0), number(1.0)])
+    Expr::call("select", [value, number(0.0), number(1.0)])
 }
 
 fn power(base: Expr, exponent: Expr) -> Expr {
@@ -59,16 +63,20 @@ fn power(base: Expr, exponent: Expr) -> Expr {
         ExprKind::Sum(terms) => terms.iter().all(|(_, term)| is_whole(term)),
         _ => is_whole(&exponent),
     };
-    if stays_real { Expr::new(ExprKind::Power(Box::new([base, exponent]))) } else { call("cpow", [base, exponent]) }
+    if stays_real {
+        Expr::new(ExprKind::Power(Box::new([base, exponent])))
+    } else {
+        Expr::call("cpow", [base, exponent])
+    }
 }
 
 /// 1 where the comparison holds, else 0.
 fn comparison(left: Expr, operator: &str, right: Expr) -> Expr {
     let excess = difference(left, right);
     let strict = match operator {
-        "==" | "!=" => call("step", [call("abs", [excess])]),
-        ">" | "<=" => call("step", [excess]),
-        _ => call("step", [excess.negated()]),
+        "==" | "!=" => Expr::call("step", [Expr::call("abs", [excess])]),
+        ">" | "<=" => Expr::call("step", [excess]),
+        _ => Expr::call("step", [excess.negated()]),
     };
     if matches!(operator, "==" | "<=" | ">=") { not(strict) } else { strict }
 }
@@ -128,7 +136,7 @@ impl Converter<'_> {
         let is_module = |owner: &Py| matches!(owner.word(), Some("cmath" | "math"));
         Ok(match value {
             Py::Number(value) => number(*value),
-            Py::Imaginary(value) => call("complex", [number(0.0), number(*value)]),
+            Py::Imaginary(value) => Expr::call("complex", [number(0.0), number(*value)]),
             Py::Name(name) => match self.arguments.iter().find(|(own, _)| own == name) {
                 Some((_, argument)) => self.copy(argument)?,
                 None if name == "True" || name == "False" => number(f64::from(name == "True")),
@@ -140,8 +148,8 @@ impl Converter<'_> {
             Py::Attribute(owner, name) => match name.as_str() {
                 "pi" if is_module(owner) => number(std::f64::consts::PI),
                 "e" if is_module(owner) => number(std::f64::consts::E),
-                "real" => call("re", [self.convert(owner)?]),
-                "imag" => call("im", [self.convert(owner)?]),
+                "real" => Expr::call("re", [self.convert(owner)?]),
+                "imag" => Expr::call("im", [self.convert(owner)?]),
                 _ => return Err(format!("`.{name}` cannot be read")),
             },
             Py::Compare(first, rest) => self.comparisons(first, rest)?,
@@ -149,13 +157,13 @@ impl Converter<'_> {
             Py::And(parts) => self.first_deciding(parts, false)?,
             Py::Or(parts) => self.first_deciding(parts, true)?,
             Py::Choice(parts) => {
-                call("select", [self.convert(&parts[0])?, self.convert(&parts[1])?, self.convert(&parts[2])?])
+                Expr::call("select", [self.convert(&parts[0])?, self.convert(&parts[1])?, self.convert(&parts[2])?])
             }
             Py::Call(callee, arguments) => {
                 let converted = arguments.iter().map(|(keyword, value)| Ok((keyword.as_str(), self.convert(value)?)));
                 let arguments = converted.collect::<Result<Vec<_>, String>>()?;
                 match &**callee {
-                    Py::Attribute(owner, name) if name == "conjugate" => call("conj", [self.convert(owner)?]),
+                    Py::Attribute(owner, name) if name == "conjugate" => Expr::call("conj", [self.convert(owner)?]),
                     Py::Attribute(owner, name) if is_module(owner) => {
                         built_in(name, arguments, owner.word() == Some("cmath"))?
                     }
@@ -187,12 +195,12 @@ impl Converter<'_> {
         }
         let condition = self.copy(&first)?;
         let later = self.first_deciding(&parts[1..], deciding)?;
-        Ok(call("select", if deciding { [condition, first, later] } else { [condition, later, first] }))
+        Ok(Expr::call("select", if deciding { [condition, first, later] } else { [condition, later, first] }))
     }
 
     fn function(&self, name: &str, arguments: Vec<(&str, Expr)>) -> Result<Expr, String> {
         let (names, text): (Vec<&str>, &str) =
-            match (self.library.0.get(name), STANDARD.iter().find(|(own, ..)| *own == name)) {
+            match (self.library.functions.get(name), STANDARD.iter().find(|(own, ..)| *own == name)) {
                 (Some((names, text)), _) => (names.iter().map(String::as_str).collect(), text),
                 (None, Some((_, names, text))) => (names.to_vec(), text),
                 (None, None) => return built_in(name, arguments, true),
@@ -212,25 +220,26 @@ impl Converter<'_> {
 fn built_in(name: &str, arguments: Vec<(&str, Expr)>, goes_complex: bool) -> Result<Expr, String> {
     if name == "complex" {
         let parts = in_order(name, &["real", "imag"], arguments)?.into_iter();
-        return Ok(call(name, parts.map(|part| part.unwrap_or(number(0.0))).collect::<Vec<_>>()));
+        return Ok(Expr::call(name, parts.map(|part| part.unwrap_or(number(0.0))).collect::<Vec<_>>()));
     }
     if let Some((keyword, _)) = arguments.iter().find(|(keyword, _)| !keyword.is_empty()) {
         return Err(format!("`{name}` takes no argument `{keyword}`"));
     }
     let mut arguments: Vec<Expr> = arguments.into_iter().map(|(_, argument)| argument).collect();
     let elementary =
-        |name: &str, argument: Expr| call(&format!("{}{name}", if goes_complex { "c" } else { "" }), [argument]);
+        |name: &str, argument: Expr| Expr::call(&format!("{}{name}", if goes_complex { "c" } else { "" }), [argument]);
     let count = arguments.len();
     let mut next = || arguments.remove(0);
     Ok(match (name, count) {
         ("pow", 2) => power(next(), next()),
         ("log", 2) => quotient(elementary("log", next()), elementary("log", next())),
         ("log10", 1) => quotient(elementary("log", next()), number(std::f64::consts::LN_10)),
-        ("phase", 1) => call("arg", [next()]),
-        ("fabs", 1) => call("abs", [next()]),
-        ("ceil", 1) => call("floor", [next().negated()]).negated(),
-        ("min" | "max", 3..=MOST_COMPARED) => (1..count).fold(next(), |best, _| call(name, [best, next()])),
+        ("phase", 1) => Expr::call("arg", [next()]),
+        ("fabs", 1) => Expr::call("abs", [next()]),
+        ("ceil", 1) => Expr::call("floor", [next().negated()]).negated(),
+        ("min" | "max", 3..=MOST_COMPARED) => (1..count).fold(next(), |best, _| Expr::call(name, [best, next()])),
+        _ if form_factor::is_of_legs(name) => Expr::call(name, arguments),
         (_, 1) if has_complex_twin(name) => elementary(name, next()),
-        _ => check_call(name, count, [].into_iter()).map(|()| call(name, arguments))?,
+        _ => check_call(name, count, [].into_iter()).map(|()| Expr::call(name, arguments))?,
     })
 }

@@ -27,6 +27,7 @@ fn positional(class: &str) -> &'static [&'static str] {
         "Coupling" => &["name", "value", "order"],
         "Lorentz" => &["name", "spins", "structure"],
         "Function" => &["name", "arguments", "expression"],
+        "FormFactor" => &["name", "type", "value"],
         "CouplingOrder" => &["name", "expansion_order", "hierarchy"],
         _ => &["name", "numerator", "denominator"],
     }

@@ -1,41 +1,24 @@
 //! `particles.py`.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::formulas::Library;
 use super::objects::{Object, integer, number};
 use super::parameters::as_real;
+use super::propagators::Propagators;
 use super::python::Py;
 use crate::model::{Model, Particle, ParticleId, Spin};
 
 /// The codes that FeynRules gives to the Goldstone bosons of the Z and the W.
 const GOLDSTONE_CODES: [i64; 2] = [250, 251];
 
-/// Whether a particle's `propagator` is one of those that FeynRules writes for every model.
-fn is_standard(propagator: &Py, propagators: &[Object]) -> bool {
-    const DENOMINATORS: [&str; 2] =
-        ["P('mu',id)*P('mu',id)-Mass(id)*Mass(id)+complex(0,1)*Mass(id)*Width(id)", "P('mu',id)*P('mu',id)"];
-    let standard = |(numerator, denominator): (String, String)| match numerator.as_str() {
-        "complex(0,1)"
-        | "complex(0,1)*(Gamma('mu',1,2)*P('mu',id)+Mass(id)*Identity(1,2))"
-        | "complex(0,1)*(-1*Metric(1,2)+Metric(1,'mu')*P('mu',id)*P(2,id)/Mass(id)**2)" => {
-            denominator == DENOMINATORS[0]
-        }
-        other => other == "complex(0,-1)*Metric(1,2)" && denominator == DENOMINATORS[1],
-    };
-    let text =
-        |object: &Object, attribute| object.text(attribute).unwrap_or_default().split_whitespace().collect::<String>();
-    let object = propagators.iter().rfind(|object| Some(&*object.variable) == propagator.word());
-    propagator.word() == Some("None")
-        || object.map(|object| (text(object, "numerator"), text(object, "denominator"))).is_some_and(standard)
-}
-
 /// Returns the particle of each variable; none for a ghost or a Goldstone boson.
 pub(super) fn read(
     model: &mut Model,
     objects: &[Object],
     parameters: &HashMap<String, String>,
-    propagators: &[Object],
+    propagators: &Propagators<'_>,
 ) -> Result<HashMap<String, Option<ParticleId>>, String> {
     let mut variables = HashMap::<String, Option<ParticleId>>::new();
     for object in objects {
@@ -78,24 +61,20 @@ pub(super) fn read(
                     integer(value).filter(|colour| [1, 3, -3, 6, -6, 8].contains(colour))
                 })?;
                 let extra = |attribute| object.find(attribute).and_then(number).unwrap_or(0.0);
-                let custom = object.flag("propagating") == Some(false)
-                    || object.find("propagator").is_some_and(|own| !is_standard(own, propagators));
+                let known_spin = Spin::ALL.into_iter().find(|own| own.states() as i64 == spin);
                 let particle = Particle {
                     name: name.to_owned(),
                     anti: 0,
-                    spin: [Spin::Scalar, Spin::Fermion, Spin::Vector]
-                        .into_iter()
-                        .zip(1..)
-                        .find(|(_, states)| *states == spin)
-                        .map_or(Spin::Scalar, |known| known.0),
+                    spin: known_spin.unwrap_or(Spin::Scalar),
                     colour: colour as i8,
                     charges: [object.get("charge", "a number", number)?, extra("LeptonNumber"), extra("BaryonNumber")],
                     pdg,
                     mass: parameter("mass")?,
                     width: parameter("width")?,
-                    other_spin: (!(1..=3).contains(&spin))
+                    other_spin: known_spin
+                        .is_none()
                         .then(|| if spin % 2 == 0 { format!("{}/2", spin - 1) } else { (spin / 2).to_string() }),
-                    custom_propagator: custom,
+                    propagator: known_spin.and_then(|spin| propagators.of(object, spin)).map(Arc::new),
                 };
                 model.add_particle(particle, Some(anti_name).filter(|anti_name| *anti_name != name));
             }

@@ -39,6 +39,29 @@ impl Py {
             _ => None,
         }
     }
+
+    /// The values directly inside it, but for the function that a call names.
+    pub fn operands_mut(&mut self) -> Vec<&mut Py> {
+        match self {
+            Py::Number(_) | Py::Imaginary(_) | Py::Text(_) | Py::Name(_) | Py::Dict(_) => Vec::new(),
+            Py::Attribute(inner, _) | Py::Not(inner) => vec![inner],
+            Py::Call(callee, arguments) => {
+                let owner = if let Py::Attribute(owner, _) = &mut **callee { Some(&mut **owner) } else { None };
+                owner.into_iter().chain(arguments.iter_mut().map(|(_, argument)| argument)).collect()
+            }
+            Py::List(parts) | Py::And(parts) | Py::Or(parts) => parts.iter_mut().collect(),
+            Py::Sum(parts) | Py::Product(parts) => parts.iter_mut().map(|(_, part)| part).collect(),
+            Py::Power(parts) => parts.iter_mut().collect(),
+            Py::Choice(parts) => parts.iter_mut().collect(),
+            Py::Compare(first, rest) => [&mut **first].into_iter().chain(rest.iter_mut().map(|(_, own)| own)).collect(),
+        }
+    }
+
+    /// A call with positional arguments.
+    pub fn call(name: &str, arguments: impl IntoIterator<Item = Py>) -> Py {
+        let arguments = arguments.into_iter().map(|argument| (String::new(), argument));
+        Py::Call(Box::new(Py::Name(name.to_owned())), arguments.collect())
+    }
 }
 
 pub(super) struct Parser<'a> {

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use super::form_factors::{self, Lorentz};
 use super::formulas::Library;
 use super::objects::{Object, integer};
 use super::python::Py;
 use super::structures;
 use crate::algebra::Structure;
 use crate::limits;
-use crate::model::{Feynman, Model, ParticleId, Tensors, Vertex};
+use crate::model::{Feynman, Model, ParticleId, Tensors, Vertex, form_factor};
 use crate::syntax::Expr;
 
 /// A formula as its file has it, and where. It is read once, when it is first needed.
@@ -45,7 +46,7 @@ fn by_variable<T>(objects: &[Object], attribute: &str) -> HashMap<String, Result
 struct QuotedTerm {
     coupling: Arc<Quoted<Expr>>,
     colour: Arc<Quoted<Structure>>,
-    lorentz: Arc<Quoted<Structure>>,
+    lorentz: Arc<Quoted<Lorentz>>,
     /// The coupling's power of each of the model's limited orders.
     orders: Vec<i64>,
 }
@@ -54,6 +55,7 @@ struct QuotedTerm {
 #[derive(Clone, Debug)]
 pub(crate) struct Unread {
     library: Arc<Library>,
+    legs: usize,
     terms: Vec<QuotedTerm>,
 }
 
@@ -63,10 +65,20 @@ impl Unread {
         let mut terms = Vec::new();
         for QuotedTerm { coupling, colour, lorentz, orders } in &self.terms {
             let formula = coupling.read(|text| self.library.parse(text))?;
-            if keep(formula).map_err(|why| coupling.located(&why))? {
-                let colour = colour.read(|text| structures::parse(text, structures::COLOUR))?;
-                let lorentz = lorentz.read(|text| structures::parse(text, structures::LORENTZ))?;
-                terms.push(Tensors { colour, lorentz, orders });
+            let mut is_kept = || keep(formula).map_err(|why| coupling.located(&why));
+            if !is_kept()? {
+                continue;
+            }
+            let colour = colour.read(structures::colour)?;
+            let pieces = lorentz.read(|text| form_factors::lorentz(text, limits::LEGS, &self.library))?;
+            // Each form factor makes a term of its own.
+            for (place, (form_factor, structure)) in pieces.iter().enumerate() {
+                if let Some(formula) = form_factor {
+                    form_factor::without_legs(formula, self.legs).map_err(|error| lorentz.located(&error.message))?;
+                }
+                if place == 0 || is_kept()? {
+                    terms.push(Tensors { colour, lorentz: structure, form_factor: form_factor.as_ref(), orders });
+                }
             }
         }
         Ok(terms)
@@ -80,7 +92,7 @@ pub(super) struct Reader {
     particles: HashMap<String, Option<ParticleId>>,
     couplings: HashMap<String, Result<Arc<Quoted<Expr>>, String>>,
     orders: HashMap<String, Vec<i64>>,
-    lorentz: HashMap<String, Result<Arc<Quoted<Structure>>, String>>,
+    lorentz: HashMap<String, Result<Arc<Quoted<Lorentz>>, String>>,
 }
 
 impl Reader {
@@ -113,7 +125,7 @@ impl Reader {
             let why = format!("a vertex has 3 to {} legs; mixing between two is not supported yet", limits::LEGS);
             return Err(vertex.error(why));
         }
-        let unread = Unread { library: Arc::clone(&self.library), terms: self.terms(vertex)? };
+        let unread = Unread { library: Arc::clone(&self.library), legs: legs.len(), terms: self.terms(vertex)? };
         model.add_vertex(Vertex { legs, rule: Feynman::Unread(unread) });
         Ok(())
     }

@@ -81,7 +81,8 @@ impl Catalogue {
     }
 
     pub fn is_massless_vector(&self, particle: ParticleId) -> bool {
-        self.model.particles[particle].spin == Spin::Vector && self.overview.masses[particle].is_none()
+        matches!(self.model.particles[particle].spin, Spin::Vector | Spin::Tensor)
+            && self.overview.masses[particle].is_none()
     }
 
     /// A decay as process text.

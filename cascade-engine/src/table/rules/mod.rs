@@ -98,7 +98,7 @@ pub fn all<T: Number>(
 
 /// The width of a particle as a line in another one's table: its decays to up to three bodies.
 pub fn line_width<T: Number>(point: &Point<T>, id: ParticleId) -> T {
-    if !point.can_decay(id) || point.model().particles[id].custom_propagator {
+    if !point.can_decay(id) || !point.model().resonates(id) {
         return T::zero();
     }
     let parent = Parent::new(point, id, Purpose::LineWidth);

@@ -10,7 +10,7 @@ use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::plan::{Components, MAX_COMPONENTS};
 use crate::quadrature::{Goal, LOOSEST, NEGLIGIBLE, UNDERFLOW};
 
-/// The tolerance of a sample that only has to show the size of the form factors.
+/// The tolerance of a sample that only has to show the size of the densities.
 pub(super) const ROUGH: f64 = LOOSEST;
 /// The logarithm that stands for zero.
 const NOTHING: f64 = -1e4;
@@ -33,7 +33,7 @@ const LEAD_AT_HALF: f64 = 0.3;
 const NEXT_MISS: f64 = 0.5;
 const MISS_AFTER_NEXT: f64 = 0.15;
 
-/// The interpolated numbers at one mass: the logarithms of the positive form factors, and the signed ones over the geometric
+/// The interpolated numbers at one mass: the logarithms of the positive densities, and the signed ones over the geometric
 /// mean of those.
 #[derive(Clone, Copy)]
 pub(super) struct Sample<T> {
@@ -159,7 +159,7 @@ impl<T: Scalar> Polynomials<T> {
         sum
     }
 
-    /// A power law that falls away from the threshold is noise on a constant, and the signed form factors are constant.
+    /// A power law that falls away from the threshold is noise on a constant, and the signed densities are constant.
     fn make_power_law(&mut self, components: Components) {
         let (positive, signed) = self.surpluses.split_at_mut(components.positive.into());
         positive.iter_mut().for_each(|surpluses| surpluses[1] = surpluses[1].at_least(0.0));

@@ -1,6 +1,6 @@
 //! Guesses how much of the width passes through each part of an interpolant.
 //!
-//! The line's propagator and rough form factors are known. The rest of the decay is not: it is taken to fall like a power
+//! The line's propagator and rough densities are known. The rest of the decay is not: it is taken to fall like a power
 //! towards a *station*, a mass above which the line cannot be made, or only with another resonance off its shell. A part
 //! is as important as it is for any station, with a gentle power or a steep one.
 
@@ -8,6 +8,7 @@ use super::spans::Span;
 use crate::chain::Solver;
 use crate::chain::singularities::{Features, tidy};
 use crate::number::{Engine, Position, Scalar};
+use crate::plan::MAX_PARTS;
 use crate::quadrature::{Feature, Kind};
 
 /// The equal parts of a span that each have a tolerance of their own.
@@ -16,9 +17,12 @@ pub(super) const CELLS: usize = 4;
 const MAX_STATIONS: usize = 24;
 
 impl<E: Engine> Solver<'_, E> {
-    /// The stations of an off-shell line.
+    /// The stations of an off-shell line, or of the one that it is a part of.
     pub(super) fn stations(&self, line: usize) -> Features<E::Scalar> {
         let plan = self.job.plan;
+        let is_whole =
+            |whole: &usize| self.lines[*whole].top.is_some() && plan.lines[*whole].parts.range().contains(&line);
+        let line = (line..plan.lines.len()).take(MAX_PARTS).find(is_whole).unwrap_or(line);
         let mut stations = vec![Features::new(); plan.lines.len() - line];
         for parent in (line..plan.lines.len()).rev() {
             let (Some(top), Some(floor)) = (self.lines[parent].top, self.lines[parent].floor) else { continue };
@@ -38,7 +42,10 @@ impl<E: Engine> Solver<'_, E> {
                 for (place, daughter) in daughters.iter().enumerate() {
                     let Some(below) = self.off_shell(daughter).filter(|below| *below >= line) else { continue };
                     let mut felt = Features::new();
-                    self.contribution(&daughters[1 - place], &mut felt);
+                    match daughters.len() {
+                        2 => self.contribution(&daughters[1 - place], &mut felt),
+                        count => felt = self.sums(daughters, ((1 << count) - 1) ^ (1 << place), &[]),
+                    }
                     for sibling in &felt {
                         let shifted = own.iter().map(|station| Feature {
                             at: station.at.minus(sibling.at),

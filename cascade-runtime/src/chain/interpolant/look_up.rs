@@ -51,7 +51,7 @@ macro_rules! lanes {
 }
 
 impl<T: Scalar> Interpolant<T> {
-    /// Writes the form factors, and their relative errors.
+    /// Writes the densities, and their relative errors.
     #[inline(always)]
     pub fn look_up<E: Engine<Scalar = T>>(&self, engine: E, panel: &Panel<T>, columns: &mut Workspace<E>) {
         let mut all = [Pieces::One(&self.pieces[0]); VECTORS];

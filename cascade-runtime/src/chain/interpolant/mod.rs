@@ -1,6 +1,6 @@
-//! A line's form factors as functions of its mass, so that no integral has more than two dimensions.
+//! A line's densities as functions of its mass, so that no integral has more than two dimensions.
 //!
-//! Form factors are power laws near a threshold and span many decades. So the interpolant holds their logarithms, as
+//! Densities are power laws near a threshold and span many decades. So the interpolant holds their logarithms, as
 //! polynomials in the logarithm of the distance from the nearest singularity. The masses are cut into [`spans`], each is
 //! given a tolerance by its [`importance`], and [`fit`] meets that. Importance is only a guess: every value comes with
 //! its error, which the integrals above weigh.

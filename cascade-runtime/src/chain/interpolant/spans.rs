@@ -21,14 +21,14 @@ pub(super) struct Span<T> {
 const SHORTEST: f64 = 2.2;
 const GROWTH: f64 = 1.6;
 
-/// The singularities of the form factors of `line`, in order.
+/// The singularities of the densities of `line`, in order.
 pub(super) fn singularities<E: Engine>(
     solver: &Solver<'_, E>,
     line: usize,
     top: Position<E::Scalar>,
 ) -> Features<E::Scalar> {
     let mut features = Features::new();
-    solver.form_factor_features(line, top, &mut features);
+    solver.density_features(line, top, &mut features);
     tidy(&mut features);
     features
 }
@@ -98,7 +98,7 @@ fn beside_peak<E: Engine>(
     join(sampler, axis, &cuts, spans);
 }
 
-/// Covers the distances from 0 to `reach` above a threshold. Far below `scale` the form factors are a pure power.
+/// Covers the distances from 0 to `reach` above a threshold. Far below `scale` the densities are a pure power.
 fn above_threshold<E: Engine>(
     sampler: &mut Sampler<'_, E>,
     anchor: Position<E::Scalar>,

@@ -181,7 +181,7 @@ impl<E: Engine> Outer<'_, '_, E> {
                 }
             }
             let vectors = rows.len() * LANES;
-            solver.leaf_form_factors(self.inner.line, ranges.ceiling, -ranges.offsets, self.inner.columns, vectors);
+            solver.leaf_densities(self.inner.line, ranges.ceiling, -ranges.offsets, self.inner.columns, vectors);
             solver.job.call(self.inner.kernel, &self.inner.fixed, self.inner.columns, vectors);
             for (row, terms) in rows.zip(self.inner.columns[column::TERM].as_chunks().0) {
                 pass.add(row, terms);

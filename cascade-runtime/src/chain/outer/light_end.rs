@@ -1,8 +1,8 @@
 //! The light end of two equal lines that have many channels, as in H → W* W* → all fermions.
 //!
 //! Each threshold needs panels of its own, in both masses, so the work grows as the square of their number. But where
-//! the thresholds crowd together, far from any pole, only the form factors feel them: the vertex and the inner integral
-//! are polynomials there, to many digits. So the form factors are condensed into weights at a few nodes, and only those
+//! the thresholds crowd together, far from any pole, only the densities feel them: the vertex and the inner integral
+//! are polynomials there, to many digits. So the densities are condensed into weights at a few nodes, and only those
 //! nodes need an inner integral.
 
 use super::{Outer, Start};
@@ -24,13 +24,13 @@ const FALL: f64 = 9.9;
 const MOST_NODES: usize = 4 * LANES;
 /// A light end may count this share of the rest of the integral as its own, when it judges its error.
 const BORROWED: f64 = 0.1;
-/// The share of a light end's tolerance that goes to the integrals of its form factors.
+/// The share of a light end's tolerance that goes to the integrals of its densities.
 const MOMENT_SHARE: f64 = 0.3;
 /// A kept light end stays where it is while the lowest threshold moves by this share of its half length. The polynomials
 /// of the highest degree then grow by less than half.
 const MAX_FLOOR_DRIFT: f64 = 1.5e-3;
 
-/// One number for each form factor and each node, or each degree.
+/// One number for each density and each node, or each degree.
 type Condensed<T> = [[T; MOST_NODES]; MAX_COMPONENTS];
 
 /// The masses from a line's lowest threshold up to a cut.
@@ -117,7 +117,7 @@ impl<T: Scalar> LightEnd<T> {
         engine.gather(std::array::from_fn(|lane| T::constant(self.half_length * nodes[lane])))
     }
 
-    /// The weights at the nodes that integrate every polynomial of lower degree against the form factors.
+    /// The weights at the nodes that integrate every polynomial of lower degree against the densities.
     fn weights(&self, moments: &Condensed<T>) -> Condensed<T> {
         let gauss = Gauss::with(self.nodes);
         moments.map(|moments| {
@@ -142,7 +142,7 @@ impl<T: Scalar> LightEnd<T> {
     }
 }
 
-/// The integrals of a line's weighted form factors against the Legendre polynomials of its light end.
+/// The integrals of a line's weighted densities against the Legendre polynomials of its light end.
 struct Moments<'a, E: Engine> {
     solver: &'a Solver<'a, E>,
     line: usize,
@@ -282,8 +282,8 @@ impl<E: Engine> Outer<'_, '_, E> {
         (sum, own_error)
     }
 
-    /// The inner integrals from the cut up, at each node, for a unit of form factor `k`. Their error is that of both
-    /// halves of the square, if that form factor integrates to `size`.
+    /// The inner integrals from the cut up, at each node, for a unit of density `k`. Their error is that of both
+    /// halves of the square, if that density integrates to `size`.
     #[inline(always)]
     fn beyond_cut(&mut self, end: LightEnd<E::Scalar>, k: usize, size: f64) -> ([E::Scalar; MOST_NODES], f64) {
         let engine = self.inner.solver.job.engine;

@@ -139,7 +139,7 @@ impl<E: Engine> Outer<'_, '_, E> {
         Goal { floor, aim: (self.goal.aim * (1.0 + floor / self.last)).min(LOOSEST), ..self.goal }
     }
 
-    /// Writes the terms of the nodes whose offsets, weights and form factors are in the columns. `places` lists the first
+    /// Writes the terms of the nodes whose offsets, weights and densities are in the columns. `places` lists the first
     /// few vectors, in the order in which to take them. Returns their errors.
     #[inline(always)]
     fn inner_integrals(&mut self, anchor: Position<E::Scalar>, places: impl ExactSizeIterator<Item = usize>) -> Errors {

@@ -1,434 +1,48 @@
-//! Three bodies. At a fixed mass of one pair, the numerator is a polynomial in the cosine of that pair's decay angle, and
-//! a crossed propagator is linear in it. So a few angles give that integral exactly, at any width, and one is left.
-//!
-//! The [`numerators`] come from polynomials where those are precise enough, and otherwise from amplitudes at every node.
+//! Three bodies. The plot is cut into slices of one pair's mass ([`slicing`]). Along a slice, polynomial numerators
+//! have an [`exact_angle`]; all others take an [`adaptive_angle`], which is some ten times slower.
 
-mod numerators;
-mod polynomial;
+mod adaptive_angle;
+mod exact_angle;
+mod slicing;
 
-use smallvec::SmallVec;
-
-use super::amplitudes::Sum;
-use super::kinematics::{Momentum, two_body};
-use super::legendre::LineIntegrals;
-use super::{Interference, Live};
+use super::Interference;
 use crate::job::Estimate;
-use crate::kernel::{Column, VECTORS};
-use crate::number::{Arithmetic, Complex, Engine, Position, Scalar, Simd, complex_sqrt};
-use crate::plan::Components;
-use crate::quadrature::rule::{Gauss, legendre};
-use crate::quadrature::{self, Errors, Feature, Goal, Integrand, Kind, LOOSEST, Panel, Range};
-use numerators::Numerators;
+use crate::number::{Engine, Scalar};
+use crate::quadrature::Goal;
 
-type Few<T> = SmallVec<[T; 8]>;
+/// The rounding error of the squares, which stays when the interference cancels them.
+const CANCELLATION: f64 = 1e-14;
+/// A second attempt aims at this share of the error allowed, so that it is nearly always the last.
+const RETRY_SHARE: f64 = 0.3;
+/// Terms that cancel to less than this share lose too many digits for a second attempt.
+const DEEPEST_CANCELLATION: f64 = 1e-3;
 
-/// The share of a pair's tolerance that the rounding of its polynomials may take in one panel, of which it has a dozen or so.
-const NOISE_SHARE: f64 = 0.01;
-
-/// The terms between the diagrams in which one pair is a line, and between those and the diagrams of later pairs.
-struct Pair<'a, 'b, E: Engine> {
-    step: &'b mut Interference<'a, E>,
-    /// The pair, then the third daughter.
-    order: [usize; 3],
-    threshold: Position<E::Scalar>,
-    ceiling: Position<E::Scalar>,
-    own: Few<&'a Live<E::Scalar>>,
-    /// The only one of those, if its square is known. Its propagator can then wait until the angle is integrated.
-    alone: Option<&'a Live<E::Scalar>>,
-    /// Each with its propagator.
-    crossed: Few<(&'a Live<E::Scalar>, usize)>,
-    goal: Goal,
-    /// While these are precise enough, no node needs amplitudes.
-    numerators: Option<Numerators<E>>,
-    storage: &'b mut Storage<E>,
-}
-
-/// What the pairs use in turn.
-struct Storage<E: Engine> {
-    angles: &'static Gauss,
-    /// From the values at the angles to Legendre coefficients, by angle and degree.
-    projections: Vec<f64>,
-    nodes: Vec<Node<E::Lanes>>,
-    /// The sum of a pair's own diagrams, once there is a pair that needs it.
-    sum: Option<Sum<E>>,
-    /// The Legendre coefficients of each crossed term's numerator, by term, vector and degree.
-    numerators: Vec<Complex<E::Lanes>>,
-    /// Those of a pair's own diagrams, at one vector of nodes.
-    propagators: Vec<Complex<E::Lanes>>,
-    integrals: LineIntegrals<E>,
-    terms: [Column<E>; 1],
-}
-
-/// One vector of a panel's nodes.
-struct Node<R> {
-    offset: R,
-    weight: R,
-    split: Split<R>,
-}
-
-/// The decay at one vector of the pair's masses, before its angle is chosen.
-struct Split<R> {
-    mass: R,
-    /// How far that is above the pair's threshold, and below its ceiling.
-    above: R,
-    below: R,
-    /// The pair and the third daughter, in the parent's rest frame.
-    production: [Momentum<R>; 2],
-    /// The pair's daughters, in its rest frame.
-    decay: [Momentum<R>; 2],
-    /// The size of the third daughter's momentum there.
-    spectator: R,
-}
-
-impl<R: Arithmetic> Split<R> {
-    /// Gives the kernels the momenta at one angle.
-    #[inline(always)]
-    fn set_momenta<E>(&self, step: &mut Interference<'_, E>, [i, j, k]: [usize; 3], slot: usize, cos: f64)
-    where
-        E: Engine<Lanes = R>,
-    {
-        let engine = step.job.engine;
-        let tilt = [engine.literal(cos), engine.literal((1.0 - cos * cos).sqrt())];
-        step.set_momentum(i, slot, self.decay[0].tilted(tilt).boosted(self.production[0], self.mass));
-        step.set_momentum(j, slot, self.decay[1].tilted(tilt).boosted(self.production[0], self.mass));
-        step.set_momentum(k, slot, self.production[1]);
-    }
-}
-
-impl<R: Arithmetic> Node<R> {
-    /// One over the denominator of a diagram in which the pair is a line, or that has no line.
-    #[inline(always)]
-    fn propagator<E: Engine<Lanes = R>>(
-        &self,
-        step: &Interference<'_, E>,
-        live: &Live<E::Scalar>,
-        anchor: Position<E::Scalar>,
-    ) -> Complex<R> {
-        let engine = step.job.engine;
-        let Some((pole, width)) = step.diagram(live).propagators[0].map(|index| step.pole(index)) else {
-            return Complex::new(engine.literal(1.0), engine.literal(0.0));
-        };
-        let from_pole = engine.splat(anchor.since(Position::at(pole))) + self.offset;
-        Complex::new(from_pole * (self.split.mass + engine.splat(pole)), engine.splat(pole * width)).recip()
-    }
-}
-
-/// What the known `squares` leave out.
+/// The width, given the sum of the `squares` that are known.
 pub(super) fn integrate<E: Engine>(
     step: &mut Interference<'_, E>,
-    tolerance: f64,
-    squares: f64,
+    goal: Goal,
+    squares: Estimate<E::Scalar>,
 ) -> Estimate<E::Scalar> {
-    let mut rest: Few<_> = step.live.iter().collect();
-    let mut total = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
-    let storage = &mut Storage::new(step);
-    // Interference is mostly a small part of the width, so the first attempt aims lower than the goal.
-    let goal = Goal { tolerance: tolerance / 3.0, floor: squares, aim: (10.0 * tolerance).min(LOOSEST) };
-    // A contact diagram has no line, and joins the first pair.
-    while let Some(first) = rest.iter().map(|live| step.diagram(live).propagators[0]).reduce(Option::or) {
-        let bits = first.map_or(0b011, |index| step.propagator(index).daughters);
-        let line = |live: &Live<E::Scalar>| {
-            step.diagram(live).propagators[0].filter(|index| step.propagator(*index).daughters != bits)
-        };
-        let crossed: Few<_> = rest.iter().filter_map(|live| Some((*live, line(live)?))).collect();
-        let own: Few<_> = rest.iter().copied().filter(|live| line(live).is_none()).collect();
-        let alone = own.first().copied().filter(|live| own.len() == 1 && live.square.is_some());
-        if crossed.is_empty() && alone.is_some() {
-            break;
-        }
-        step.choose_kernels(|diagram| rest.iter().any(|live| live.index == diagram));
-        let third = bits.trailing_ones() as usize;
-        let mut pair = Pair {
-            order: [(third + 1) % 3, (third + 2) % 3, third],
-            threshold: step.threshold(bits),
-            ceiling: Position::at(step.parent).shifted(-step.masses[third]),
-            step,
-            own,
-            alone,
-            crossed,
-            goal,
-            numerators: None,
-            storage,
-        };
-        pair.numerators = pair.fit_numerators(NOISE_SHARE * goal.tolerance);
-        let features = pair.features(tolerance);
-        let ceiling = Feature::new(Kind::Fall, pair.ceiling, pair.step.masses[third].value());
-        let range = Range { from: pair.threshold, to: pair.ceiling, features: &features, ceiling };
-        let integral = quadrature::integrate(pair.step.job.engine, &range, goal, &mut pair);
-        total = Estimate { value: total.value + integral.values[0], error: total.error + integral.errors[0] };
-        rest = pair.crossed.iter().map(|(live, _)| *live).collect();
+    if !step.is_polynomial() {
+        return adaptive_angle::integrate(step, goal);
     }
-    total
-}
-
-impl<E: Engine> Storage<E> {
-    fn new(step: &Interference<'_, E>) -> Self {
-        let (count, zero) = (step.step.degree + 1, step.job.engine.literal(0.0));
-        let (angles, mut projections) = (Gauss::with(count), Vec::with_capacity(count * count));
-        for (cos, weight) in angles.nodes.into_iter().zip(angles.weights).take(count) {
-            projections.extend((0u32..).zip(legendre(cos)).take(count).map(|(k, p)| (f64::from(k) + 0.5) * weight * p));
-        }
-        Storage {
-            angles,
-            projections,
-            nodes: Vec::with_capacity(VECTORS),
-            sum: None,
-            numerators: Vec::new(),
-            propagators: Vec::new(),
-            integrals: LineIntegrals::new(step.job.engine, count),
-            terms: [[zero; VECTORS]],
-        }
+    if step.step.has_off_shell_leg {
+        return without_squares(step, goal);
+    }
+    let rest = exact_angle::integrate(step, Goal { floor: squares.value.value(), ..goal });
+    Estimate {
+        value: squares.value + rest.value,
+        error: squares.error + rest.error + CANCELLATION * squares.value.value(),
     }
 }
 
-impl<E: Engine> Pair<'_, '_, E> {
-    /// The daughter of this pair that a crossed propagator holds, then the other one.
-    fn sides(&self, propagator: usize) -> [usize; 2] {
-        let [i, j, _] = self.order;
-        if self.step.propagator(propagator).daughters >> i & 1 == 1 { [i, j] } else { [j, i] }
+/// The exact angle adds up pairs of diagrams, which may cancel. The adaptive one adds amplitudes, and so has no such loss.
+fn without_squares<E: Engine>(step: &mut Interference<'_, E>, goal: Goal) -> Estimate<E::Scalar> {
+    let shortfall = |width: &Estimate<E::Scalar>| goal.tolerance * (width.value.value() + goal.floor) / width.error;
+    let mut width = exact_angle::integrate(step, goal);
+    if (DEEPEST_CANCELLATION..1.0).contains(&shortfall(&width)) {
+        let tolerance = RETRY_SHARE * shortfall(&width) * goal.tolerance;
+        width = exact_angle::integrate(step, Goal { tolerance, aim: tolerance, ..goal });
     }
-
-    /// The pair's own poles, and the masses at which a crossed pole meets the edge of the Dalitz plot.
-    fn features(&self, tolerance: f64) -> Vec<Feature<E::Scalar>> {
-        let step = &*self.step;
-        let mut features = vec![Feature::new(Kind::Rise, self.threshold, self.threshold.get().value())];
-        for (mass, width) in
-            self.own.iter().filter_map(|live| step.diagram(live).propagators[0]).map(|index| step.pole(index))
-        {
-            // Interference has the pole of an amplitude, whose tails are long.
-            features.push(Feature { lorentzian: false, ..Feature::pole(mass, width.value()) });
-        }
-        // A logarithm needs no finer nodes than this.
-        let blur = 1e-2 * tolerance * self.ceiling.above(self.threshold);
-        for &(_, index) in self.crossed.iter().filter(|(_, index)| step.pole(*index).0.value() > 0.0) {
-            let ((mass, width), [shared, other]) =
-                (step.pole(index), self.sides(index).map(|daughter| step.masses[daughter]));
-            let (s, third) = (Complex::new(mass * mass, -mass * width), step.masses[self.order[2]]);
-            let kallen = |a: E::Scalar, b: E::Scalar| s.plus(-(a + b) * (a + b)) * s.plus(-(a - b) * (a - b));
-            let root = |z: Complex<E::Scalar>| {
-                let (re, im) = complex_sqrt(z.re, z.im);
-                Complex::new(re, im)
-            };
-            let middle =
-                s.plus(shared * shared - third * third) * s.scale(-1.0).plus(step.parent * step.parent - other * other);
-            let spread = root(kallen(shared, third) * kallen(step.parent, other));
-            for sign in [1.0, -1.0] {
-                let edge =
-                    root(((middle + spread.scale(sign)) * s.recip().scale(0.5)).plus(shared * shared + other * other));
-                features.extend(
-                    edge.re
-                        .is_finite()
-                        .then(|| Feature::new(Kind::Peak, Position::at(edge.re), edge.im.value().abs().max(blur))),
-                );
-            }
-        }
-        quadrature::sort(&mut features);
-        features
-    }
-
-    /// The decay at a `mass` that is this far from its limits, and the phase space of that.
-    #[inline(always)]
-    fn split(&self, mass: E::Lanes, above: E::Lanes, below: E::Lanes) -> (Split<E::Lanes>, E::Lanes) {
-        let engine = self.step.job.engine;
-        let [i, j, k] = self.order;
-        let masses = &self.step.masses;
-        let (production, outer) = two_body(below, mass, engine.splat(masses[k]));
-        let (decay, inner) = two_body(above, engine.splat(masses[i]), engine.splat(masses[j]));
-        let spectator = production[0].along * engine.splat(self.step.parent) / mass;
-        (Split { mass, above, below, production, decay, spectator }, outer * inner)
-    }
-
-    #[inline(always)]
-    fn place_nodes(&mut self, panel: &Panel<E::Scalar>) {
-        let engine = self.step.job.engine;
-        let above = engine.splat(panel.anchor.since(self.threshold));
-        let below = engine.splat(self.ceiling.since(panel.anchor));
-        let normalisation = engine.splat(self.step.normalisation().scale(0.5 / std::f64::consts::PI));
-        let nodes = panel.nodes(engine);
-        self.storage.nodes.clear();
-        for vector in 0..panel.vectors {
-            let (offset, weight) = nodes.get(vector);
-            let mass = engine.splat(panel.anchor.get()) + offset;
-            let (split, phase_space) = self.split(mass, above + offset, below - offset);
-            self.storage.nodes.push(Node { offset, weight: weight * mass * phase_space * normalisation, split });
-        }
-    }
-
-    /// Writes the terms at the nodes, without their weights, from the amplitudes at every node and angle.
-    #[inline(always)]
-    fn terms_from_amplitudes(&mut self, anchor: Position<E::Scalar>) {
-        let zero = self.step.job.engine.literal(0.0);
-        let count = self.step.step.degree + 1;
-        let vectors = self.storage.nodes.len();
-        self.storage.terms = [[zero; VECTORS]];
-        self.storage.numerators.clear();
-        self.storage.numerators.resize(self.crossed.len() * vectors * count, Complex::new(zero, zero));
-        let mut slots = [(0, 0); VECTORS];
-        let mut filled = 0;
-        for vector in 0..vectors {
-            for angle in 0..count {
-                slots[filled] = (vector, angle);
-                filled += 1;
-                if filled == VECTORS || (vector + 1, angle + 1) == (vectors, count) {
-                    self.add_amplitudes(anchor, &slots[..std::mem::take(&mut filled)]);
-                }
-            }
-        }
-        self.add_crossed(anchor);
-    }
-
-    /// Adds the amplitudes at up to [`VECTORS`] `slots`, each a vector of nodes and an angle, to the terms among the pair's
-    /// own diagrams and to the numerators of the crossed ones.
-    #[inline(always)]
-    fn add_amplitudes(&mut self, anchor: Position<E::Scalar>, slots: &[(usize, usize)]) {
-        let engine = self.step.job.engine;
-        let count = self.step.step.degree + 1;
-        let Storage { angles, projections, nodes, sum, numerators, terms: [terms], .. } = self.storage;
-        for (slot, &(vector, angle)) in slots.iter().enumerate() {
-            nodes[vector].split.set_momenta(self.step, self.order, slot, angles.nodes[angle]);
-        }
-        self.step.run_kernels(slots.len());
-
-        if self.alone.is_none() {
-            let sum = sum.get_or_insert_with(|| Sum::new(self.step));
-            sum.clear();
-            let mut among_own = [engine.literal(0.0); VECTORS];
-            for live in &self.own {
-                let mut factors = [Complex::new(engine.literal(1.0), engine.literal(0.0)); VECTORS];
-                for (factor, &(vector, _)) in factors.iter_mut().zip(slots) {
-                    *factor = nodes[vector].propagator(self.step, live, anchor);
-                }
-                let squares = sum.add(self.step, live, &factors);
-                for (rest, square) in among_own.iter_mut().zip(&squares).filter(|_| live.square.is_some()) {
-                    *rest = *rest - *square;
-                }
-            }
-            sum.add_square(&mut among_own);
-            for (rest, &(vector, angle)) in among_own.iter().zip(slots) {
-                terms[vector] = terms[vector] + rest.scale(angles.weights[angle]);
-            }
-        }
-        for ((live, _), numerators) in self.crossed.iter().zip(numerators.chunks_mut(nodes.len() * count)) {
-            let overlaps = match (self.alone, &sum) {
-                (None, Some(sum)) => sum.overlap(self.step, live),
-                _ => self.step.overlap(live, self.own[0]),
-            };
-            for (overlap, &(vector, angle)) in overlaps.iter().zip(slots) {
-                for (coefficient, projection) in
-                    numerators[vector * count..][..count].iter_mut().zip(&projections[angle * count..])
-                {
-                    *coefficient = *coefficient + overlap.scale(*projection);
-                }
-            }
-        }
-    }
-
-    /// Stores the integrals of the Legendre polynomials over a crossed propagator, at one vector of nodes. They take the
-    /// angle of the daughter that it holds. Says whether that is the pair's second, whose cosine runs backwards.
-    #[inline(always)]
-    fn integrate_crossed(&mut self, vector: usize, propagator: usize) -> bool {
-        let step = &*self.step;
-        let engine = step.job.engine;
-        let shared = self.sides(propagator)[0];
-        let backwards = shared == self.order[1];
-        let (mass, width) = step.pole(propagator);
-        let threshold = step.threshold(step.propagator(propagator).daughters);
-        let from_pole = engine.splat(threshold.since(Position::at(mass)) * (threshold.get() + mass));
-
-        let own = engine.splat(step.masses[shared]);
-        let third = engine.splat(step.masses[self.order[2]]);
-        let Split { spectator, ref decay, .. } = self.storage.nodes[vector].split;
-        let size = decay[0].along;
-        let energy = spectator.mul_add(spectator, third * third).sqrt();
-        // The least value of p·p′, as a quotient that does not cancel.
-        let largest = decay[usize::from(backwards)].energy.mul_add(energy, size * spectator);
-        let least = (own * own * energy * energy + third * third * size * size) / largest.at_least(f64::MIN_POSITIVE);
-        let lowest = Complex::new(from_pole + (least - own * third).scale(2.0), engine.splat(mass * width));
-        self.storage.integrals.set_line(engine, lowest, (size * spectator).scale(2.0));
-        backwards
-    }
-
-    /// Adds the crossed terms, integrated over the angle.
-    #[inline(always)]
-    fn add_crossed(&mut self, anchor: Position<E::Scalar>) {
-        let zero = self.step.job.engine.literal(0.0);
-        let count = self.step.step.degree + 1;
-        let vectors = self.storage.nodes.len();
-        for term in 0..self.crossed.len() {
-            for vector in 0..vectors {
-                let backwards = self.integrate_crossed(vector, self.crossed[term].1);
-                let Storage { nodes, numerators, integrals, terms: [terms], .. } = self.storage;
-                let numerator = &numerators[(term * vectors + vector) * count..];
-                let mut mean = Complex::new(zero, zero);
-                for (degree, (coefficient, integral)) in numerator.iter().zip(integrals.get()).enumerate() {
-                    let copies = if backwards && degree % 2 == 1 { -2.0 } else { 2.0 };
-                    mean = mean + (*coefficient * *integral).scale(copies);
-                }
-                let real = match self.alone {
-                    Some(live) => mean.dot(nodes[vector].propagator(self.step, live, anchor)),
-                    None => mean.re,
-                };
-                terms[vector] = terms[vector] + real;
-            }
-        }
-    }
-
-    /// Gives the terms their weights. Returns the sum of their sizes.
-    #[inline(always)]
-    fn weigh_terms(&mut self) -> f64 {
-        let mut size = self.step.job.engine.simd().splat(0.0);
-        for (term, node) in self.storage.terms[0].iter_mut().zip(&self.storage.nodes) {
-            *term = *term * node.weight;
-            size = size + E::plain(*term).abs();
-        }
-        E::Simd::total(size)
-    }
-
-    /// Writes a panel's weighted terms from the polynomials, and returns their error. Once that is too large, there are no
-    /// more polynomials.
-    #[inline(always)]
-    fn by_polynomials(&mut self, anchor: Position<E::Scalar>) -> Option<f64> {
-        let numerators = self.numerators.take()?;
-        let error = self.terms_from(&numerators, anchor);
-        let allowed = NOISE_SHARE * self.goal.tolerance * (self.goal.floor + self.weigh_terms());
-        (error <= allowed).then(|| {
-            self.numerators = Some(numerators);
-            error
-        })
-    }
-
-    /// Writes a panel's weighted terms from the amplitudes.
-    #[inline(never)]
-    fn by_amplitudes(&mut self, anchor: Position<E::Scalar>) {
-        self.step.job.engine.vectorize(
-            #[inline(always)]
-            || {
-                self.terms_from_amplitudes(anchor);
-                self.weigh_terms();
-            },
-        );
-    }
-}
-
-impl<E: Engine> Integrand<E> for Pair<'_, '_, E> {
-    fn components(&self) -> Components {
-        Components::ONE
-    }
-
-    #[inline(never)]
-    fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
-        let error = self.step.job.engine.vectorize(
-            #[inline(always)]
-            || {
-                self.place_nodes(panel);
-                self.by_polynomials(panel.anchor)
-            },
-        );
-        let mut errors = Errors::default();
-        match error {
-            Some(error) => errors[0] = error,
-            None => self.by_amplitudes(panel.anchor),
-        }
-        (&self.storage.terms, errors)
-    }
+    if shortfall(&width) < 1.0 { adaptive_angle::integrate(step, goal) } else { width }
 }

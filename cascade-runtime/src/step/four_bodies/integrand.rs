@@ -120,7 +120,7 @@ impl<'f, E: Engine> Integrand<'f, E> {
         for &diagram in &self.diagrams {
             let factors = &mut self.factors[diagram];
             factors.fill(Complex::new(engine.literal(1.0), engine.literal(0.0)));
-            for line in step.lines_of(diagram) {
+            for line in step.lines_of(diagram).filter(|line| !step.propagator(*line).has_custom_denominator) {
                 for (factor, propagator) in factors.iter_mut().zip(&self.propagators[line - first_line]) {
                     *factor = *factor * *propagator;
                 }

@@ -39,7 +39,10 @@ impl<E: Engine> Interference<'_, E> {
     /// Whether a line needs a map in its own mass.
     pub(super) fn is_peak(&self, line: usize) -> bool {
         let place = self.pole_above_threshold(line) / self.spare().value();
-        place < 1.0 + NEAR
+        // The model has said nothing of where such a line peaks.
+        let is_unknown = self.propagator(line).has_custom_denominator && !self.has_width(line) && place > 0.0;
+        !is_unknown
+            && place < 1.0 + NEAR
             && match self.bits(line).count_ones() {
                 // A pair as heavy as the parent peaks where the other is soft, which every map allows for.
                 2 => place > -NEAR && self.pole(line).0.value() < self.parent.value(),

@@ -27,6 +27,7 @@ mod term;
 use super::Interference;
 use crate::job::Estimate;
 use crate::number::{Engine, Scalar};
+use crate::quadrature::Goal;
 use family::Family;
 use integrand::Integrand;
 use part::Workspace;
@@ -38,8 +39,9 @@ const BUDGET: f64 = 1.5e10;
 /// The split with the worse forecast keeps this part of the work, since a forecast from few points can be far off.
 const LEAST_EFFORT: f64 = 1.0 / 16.0;
 
-/// The width, to a relative error of `tolerance`.
-pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f64) -> Estimate<E::Scalar> {
+/// The width, to the error that `goal` allows.
+pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, goal: Goal) -> Estimate<E::Scalar> {
+    let Goal { tolerance, floor, .. } = goal;
     let families = &Family::all(step);
     let exchanges = &Exchange::all(step, families);
     let integrand = Integrand::new(step, families);
@@ -48,20 +50,21 @@ pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, tolerance: f6
     if families.len() > 1 {
         splits.push(Split::by_shares(work));
     }
-    while !is_over(&splits, tolerance) && most_promising(&mut splits, tolerance).advance(work) {}
-    splits.sort_by(|a, b| relative_error(a).total_cmp(&relative_error(b)));
+    while !is_over(&splits, goal) && most_promising(&mut splits, tolerance).advance(work) {}
+    splits.sort_by(|a, b| relative_error(a, floor).total_cmp(&relative_error(b, floor)));
     let best = splits.swap_remove(0);
     if E::HAS_SLOPES { slopes::checked(best, work) } else { best.estimate() }
 }
 
-fn relative_error<T: Scalar>(split: &Split<T>) -> f64 {
+fn relative_error<T: Scalar>(split: &Split<T>, floor: f64) -> f64 {
     let Estimate { value, error } = split.estimate();
-    if error == 0.0 { 0.0 } else { error / value.value().abs() }
+    if error == 0.0 { 0.0 } else { error / (value.value().abs() + floor) }
 }
 
 /// Whether a split has reached the tolerance or is no number, or the budget is spent.
-fn is_over<T: Scalar>(splits: &[Split<T>], tolerance: f64) -> bool {
-    let has_ended = |split: &Split<T>| relative_error(split) <= tolerance || split.estimate().error.is_nan();
+fn is_over<T: Scalar>(splits: &[Split<T>], goal: Goal) -> bool {
+    let has_ended =
+        |split: &Split<T>| relative_error(split, goal.floor) <= goal.tolerance || split.estimate().error.is_nan();
     splits.iter().any(has_ended) || splits.iter().map(|split| split.spent).sum::<f64>() > BUDGET
 }
 

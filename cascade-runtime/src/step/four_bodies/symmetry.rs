@@ -2,6 +2,7 @@
 
 use super::family::Family;
 use crate::number::Engine;
+use crate::plan::Daughter;
 use crate::step::Interference;
 
 /// The 24 orders of four daughters.
@@ -26,7 +27,12 @@ impl Exchange {
     pub fn all<E: Engine>(step: &Interference<'_, E>, families: &[Family]) -> Vec<Exchange> {
         let identity = Exchange { daughters: [0, 1, 2, 3], families: (0..families.len()).collect() };
         let known: Vec<_> = families.iter().map(|family| identity.shapes(step, family)).collect();
-        let kind = |daughter: usize| (step.daughters[daughter].name, step.daughters[daughter].line);
+        let kind = |daughter: usize| {
+            let Daughter { name, line, .. } = step.daughters[daughter];
+            // Off shell, each has a mass of its own.
+            let is_off_shell = line.is_some_and(|line| step.job.plan.lines[line].off_shell);
+            (name, line, is_off_shell.then_some(daughter))
+        };
         let mut exchanges = vec![identity];
         for daughters in orders().skip(1).filter(|order| (0..4).all(|own| kind(own) == kind(order[own]))) {
             let exchange = Exchange { daughters, families: Vec::new() };

@@ -45,9 +45,12 @@ pub(super) struct Roles<'f> {
 }
 
 impl<'f> Roles<'f> {
-    /// Those of a term, if it is an interference and the frame holds one of its families.
+    /// Those of a term, if it is an interference of polynomials and the frame holds one of its families.
     pub fn of<E: Engine>(step: &Interference<'_, E>, term: Term, families: &'f [Family], frame: Frame) -> Option<Self> {
         let Term::Crossed(first, second) = term else { return None };
+        if !term.diagrams(families).iter().all(|member| step.diagram(&step.live[*member]).is_polynomial) {
+            return None;
+        }
         let is_held = |roles: &Roles| {
             roles.held.iter().flat_map(|member| step.lines_of(*member)).all(|line| !frame.splits_pair(step.bits(line)))
         };

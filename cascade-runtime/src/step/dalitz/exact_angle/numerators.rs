@@ -48,14 +48,14 @@ struct Chart<T> {
 
 impl<T: Scalar> Chart<T> {
     fn new<E: Engine<Scalar = T>>(pair: &Pair<'_, '_, E>) -> Self {
-        let [first, second, third] = pair.order.map(|daughter| pair.step.masses[daughter]);
-        let threshold = pair.threshold.get();
-        let ceiling = pair.ceiling.get();
+        let [first, second, third] = pair.slicing.order.map(|daughter| pair.step.masses[daughter]);
+        let threshold = pair.slicing.threshold.get();
+        let ceiling = pair.slicing.ceiling.get();
         let asymmetry = if threshold.value() > 0.0 { (first - second) / threshold } else { T::constant(0.0) };
         Chart {
             threshold,
             ceiling,
-            span: pair.ceiling.since(pair.threshold) * (ceiling + threshold),
+            span: pair.slicing.ceiling.since(pair.slicing.threshold) * (ceiling + threshold),
             sag: asymmetry * (pair.step.parent + third) / ceiling.scale(2.0),
             unit: 1.0,
         }
@@ -80,7 +80,9 @@ impl<T: Scalar> Chart<T> {
         let threshold = engine.splat(self.threshold);
         let above = E::times(span, engine.simd().load(x).scale(0.5 / TIP).offset(0.5));
         let mass = threshold.mul_add(threshold, above).sqrt();
-        pair.split(mass, above / (mass + threshold), (span - above) / (mass + engine.splat(self.ceiling))).0
+        pair.slicing
+            .split(pair.step, mass, above / (mass + threshold), (span - above) / (mass + engine.splat(self.ceiling)))
+            .0
     }
 }
 
@@ -132,7 +134,7 @@ impl<'a, E: Engine> Pair<'a, '_, E> {
         let mut filled: Few<_> = products.iter().map(|_| [false; 2]).collect();
         for (vector, split) in splits.iter().enumerate() {
             for (slot, cos) in grid.angles.nodes[..grid.count].iter().enumerate() {
-                split.set_momenta(self.step, self.order, slot, *cos);
+                split.set_momenta(self.step, self.slicing.order, slot, *cos);
             }
             self.step.run_kernels(grid.count);
             let chord = chart.chord(engine, split);
