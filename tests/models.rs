@@ -27,9 +27,9 @@ fn a_ufo_folder() {
 fn what_is_not_supported_is_refused_by_name() {
     let model = Model::open("tests/models/gauge_ufo").unwrap();
     for (process, cause) in [
-        ("Y -> a a", "spin 2"),
+        ("Y -> a a", "spin 3"),
         ("S -> \"~n1\" \"~n1\"", "lorentz.py:5"),
-        ("\"~n2\" -> \"~n1\" a a", "custom propagator"),
+        ("\"~n2\" -> \"~n1\" a a", "the propagator of `X`"),
         ("S -> G0 G0", "unknown particle"),
     ] {
         let message = model.process(process).unwrap_err().to_string();

@@ -39,7 +39,7 @@ fn infrared_divergences_are_errors() {
         kind(cascade! { Z -> b~ b*, b* -> b a*, a* -> e+ e- }.width(&p)),
         ("a*".to_owned(), Divergence::Collinear)
     );
-    // Massless, but finite: the form factor cancels the propagator.
+    // Massless, but finite: the density cancels the propagator.
     assert!(width(cascade! { Z -> ve~ ve*, ve* -> e- W+*, W+* -> mu+ vm }, &p) > 0.0);
 }
 

@@ -25,9 +25,19 @@ def check(model: cascade.Model, point: dict[str, float], case: dict[str, Any]) -
     assert abs(width.value - case["width"]) <= width.error + 4 * case["relative_error"] * case["width"]
 
 
-@pytest.mark.parametrize(("point", "case"), cases("chains.json") + cases("all-diagrams.json") + cases("radiation.json"))
+OF_STANDARD_MODEL = ["chains.json", "all-diagrams.json", "radiation.json", "mixed-steps.json"]
+
+
+@pytest.mark.parametrize(("point", "case"), [case for file in OF_STANDARD_MODEL for case in cases(file)])
 def test_standard_model(sm: cascade.Model, point: dict[str, float], case: dict[str, Any]) -> None:
     check(sm, point, case)
+
+
+@pytest.mark.parametrize(("point", "case"), cases("high-spin.json"))
+def test_high_spin(point: dict[str, float], case: dict[str, Any]) -> None:
+    if case["id"] == "rarita-photon":
+        pytest.skip("the README of the reference files says why this width is not used")
+    check(cascade.Model(FOLDER.parent / "models" / "high_spin_ufo"), point, case)
 
 
 @pytest.fixture(scope="module")

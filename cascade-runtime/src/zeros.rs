@@ -29,10 +29,16 @@ struct Sample<T> {
 #[cold]
 pub(crate) fn features<E: Engine>(job: &Job<'_, E>, watch: &Watch, from: f64, to: f64) -> Vec<Feature<E::Scalar>> {
     let (start, length) = (REACH[0] * from, REACH[1] * to - REACH[0] * from);
-    let last = (SEARCH_CALLS * POINTS - 1) as f64;
-    let mass = |point: usize| start + length * 10f64.powf(DECADES * (point as f64 / last - 1.0));
-    let call = |number: usize| sample(job, watch, std::array::from_fn(|point| mass(number * POINTS + point)));
-    let samples: Vec<_> = (0..SEARCH_CALLS).flat_map(call).collect();
+    let ratio = 10f64.powf(DECADES / (SEARCH_CALLS * POINTS - 1) as f64);
+    let mut distance = length * 10f64.powf(-DECADES) / ratio;
+    let mut next_mass = |_| {
+        distance *= ratio;
+        start + distance
+    };
+    let mut samples = Vec::with_capacity(SEARCH_CALLS * POINTS);
+    for _ in 0..SEARCH_CALLS {
+        samples.extend(sample(job, watch, std::array::from_fn(&mut next_mass)));
+    }
 
     let mut features = Vec::new();
     for part in 0..2 {

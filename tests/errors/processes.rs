@@ -12,8 +12,6 @@ cascade! { struct NoComma: H -> Z Z* Z* -> e+ e- }
 cascade! { struct LabelFirst: W -> l nu }
 cascade! { struct NoDiagram: H -> Z Z Z }
 cascade! { struct FiveDaughters: H -> e+ e- e+ e- Z }
-cascade! { struct OffShellDaughter: H -> Z* e+ e-, Z* -> b b~ }
-cascade! { struct OffShellParent: H -> Z Z*, Z* -> b b~ a }
 cascade! { struct TooLarge: H -> t t, t -> b b, b -> c c, c -> s s, s -> u u, u -> d d, d -> g g }
 
 fn main() {

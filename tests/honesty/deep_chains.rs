@@ -161,7 +161,7 @@ impl Invariants {
     }
 }
 
-/// A form factor of the parent, from the weights of its daughter.
+/// A density of the parent, from the weights of its daughter.
 type Vertex<const N: usize> = fn(&Invariants, [f64; N]) -> f64;
 
 fn three_scalars(_: &Invariants, [weight]: [f64; 1]) -> f64 {

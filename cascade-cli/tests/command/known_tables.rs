@@ -5,7 +5,7 @@
 use serde_json::Value;
 
 use crate::table::channel;
-use crate::{in_repository, json, number, run, text};
+use crate::{Scratch, in_repository, json, number, run, text};
 
 fn model(name: &str) -> String {
     format!("--model={}", in_repository("tests/models/tables").join(name).display())
@@ -78,18 +78,43 @@ fn the_muon_has_one_decay() {
     assert!(warnings(&["mu-"]).contains("hadrons"));
 }
 
-#[test]
-fn an_unsupported_spin_stops_no_other_table() {
-    let arguments = ["--all", &model("spin2_stops_all")];
-    assert_near(number(&table(&arguments)["width"]), 3.978874e-2, 1e-6);
-    assert!(warnings(&arguments).contains("`Gr` has spin 2"));
+/// A copy of a model in which `old` is replaced in one file.
+fn altered(scratch: &Scratch, name: &str, file: &str, [old, new]: [&str; 2]) -> String {
+    for entry in std::fs::read_dir(in_repository("tests/models/tables").join(name)).unwrap().map(Result::unwrap) {
+        let text = std::fs::read_to_string(entry.path()).unwrap();
+        let own = entry.file_name().into_string().unwrap();
+        assert!(own != file || text.contains(old));
+        std::fs::write(scratch.path(&own), if own == file { text.replace(old, new) } else { text }).unwrap();
+    }
+    format!("--model={}", scratch.path(""))
 }
 
 #[test]
-fn an_unsupported_vertex_does_not_make_a_particle_stable() {
-    let arguments = ["S", &model("form_factor")];
+fn an_unsupported_spin_stops_no_other_table() {
+    let scratch = Scratch::new();
+    let arguments = ["--all", &altered(&scratch, "spin2_stops_all", "particles.py", ["spin=5", "spin=7"])];
+    assert_near(number(&table(&arguments)["width"]), 3.978874e-2, 1e-6);
+    assert!(warnings(&arguments).contains("`Gr` has spin 3"));
+}
+
+#[test]
+fn a_form_factor_enters_its_table() {
+    let table = table(&["S", &model("form_factor")]);
+    assert_near(number(&table["width"]), 3.90047e-2, 2e-6);
+    assert_eq!(table["complete"], true);
+}
+
+#[test]
+fn a_form_factor_in_fortran_does_not_make_a_particle_stable() {
+    let scratch = Scratch::new();
+    let arguments = ["S", &altered(&scratch, "form_factor", "lorentz.py", ["FF*", "FFCT2(P(-1,3)**2)*"])];
     assert_eq!(table(&arguments)["complete"], false);
-    assert!(warnings(&arguments).contains("incomplete: it lacks S -> f f~"));
+    let warnings = warnings(&arguments);
+    assert!(
+        warnings.contains("incomplete: it lacks S -> f f~")
+            && warnings.contains("`FFCT2`")
+            && warnings.contains("Fortran")
+    );
     assert!(!text(&[&["table"], &arguments[..]].concat()).contains("no decay"));
 }
 

@@ -27,6 +27,8 @@ pub struct Overview {
     pub widths: Vec<Option<usize>>,
     /// The vertices that do not vanish.
     pub couplings: Vec<Coupling>,
+    /// The lines that only correct others, each with the size of its vertices. Those are not among the `couplings`.
+    pub corrections: Vec<(ParticleId, usize)>,
 }
 
 /// All vertices with the same legs.
@@ -56,10 +58,17 @@ pub(crate) fn overview(mut parameters: Parameters<'_>) -> Overview {
     }
 
     let mut sizes = BTreeMap::<Vec<ParticleId>, Vec<Value>>::new();
+    let mut corrections = BTreeMap::<ParticleId, Value>::new();
+    let corrects = |leg: &&ParticleId| matches!(model.custom_propagator(**leg), Ok(Some(own)) if own.is_correction());
     for vertex in &model.vertices {
         let mut legs = vertex.legs.clone();
         legs.sort_unstable();
         for (power, size) in term_sizes(vertex, &mut parameters) {
+            if let Some(&line) = legs.iter().find(corrects) {
+                let sum = corrections.entry(line.min(model.anti(line))).or_insert(Value::ZERO);
+                *sum = parameters.graph.add(*sum, size);
+                continue;
+            }
             let sums = sizes.entry(legs.clone()).or_default();
             sums.resize(sums.len().max(power + 1), Value::ZERO);
             sums[power] = parameters.graph.add(sums[power], size);
@@ -69,9 +78,18 @@ pub(crate) fn overview(mut parameters: Parameters<'_>) -> Overview {
     for (legs, sums) in sizes {
         couplings.push(Coupling { legs, sizes: sums.into_iter().map(|sum| place(&mut parameters, sum)).collect() });
     }
+    let corrections = corrections.into_iter().map(|(line, size)| (line, place(&mut parameters, size))).collect();
 
     let (kernel, read) = lower_constants(&mut parameters.graph, &results);
-    Overview { program: kernel.program, inputs: read.inputs, results: results.nodes.len(), masses, widths, couplings }
+    Overview {
+        program: kernel.program,
+        inputs: read.inputs,
+        results: results.nodes.len(),
+        masses,
+        widths,
+        couplings,
+        corrections,
+    }
 }
 
 /// The power of momentum and the size of each term that does not vanish. Terms that cannot be read count as large, so
@@ -132,16 +150,11 @@ fn formula_size(formula: &Expr, legs: &[ParticleId], parameters: &mut Parameters
 /// What each end of a custom propagator adds to its vertex, so that a standard one with the overview's mass can stand for it.
 fn propagator_size(particle: ParticleId, parameters: &mut Parameters<'_>) -> Value {
     let Ok(Some(custom)) = parameters.model.custom_propagator(particle) else { return Value::ONE };
-    let Some(inverse) = custom.formulas().last().filter(|_| custom.is_auxiliary()) else {
+    let Some(inverse) = custom.formulas().last().filter(|_| custom.is_contact()) else {
         return Value::number(UNSEEN_PEAK.sqrt());
     };
-    match form_factor::has_momenta(&inverse) {
-        true => Value::number(OUT_OF_REACH),
-        false => {
-            let size = formula_size(&inverse, &[particle; 2], parameters);
-            parameters.graph.sqrt(size).scaled(OUT_OF_REACH)
-        }
-    }
+    let size = formula_size(&inverse, &[particle; 2], parameters);
+    parameters.graph.sqrt(size).scaled(OUT_OF_REACH)
 }
 
 /// The size put on a coupling or a structure that cannot be read: beyond any real one, and far from an overflow.

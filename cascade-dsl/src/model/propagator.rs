@@ -17,10 +17,15 @@ pub(crate) struct Custom {
 }
 
 impl Custom {
-    /// Whether it has no simple pole, and so stands for no particle: it is a contact term, or a correction to a line.
-    pub fn is_auxiliary(&self) -> bool {
-        let is_multiple = |own: &Expr| matches!(&own.kind, ExprKind::Power(parts) if matches!(parts[1].kind, ExprKind::Number(power) if power > 1.0));
-        self.denominator.as_ref().is_some_and(|own| !form_factor::has_momenta(own) || is_multiple(own))
+    /// Whether it has no pole, so that its line is a contact term.
+    pub fn is_contact(&self) -> bool {
+        self.denominator.as_ref().is_some_and(|own| !form_factor::has_momenta(own))
+    }
+
+    /// Whether it has a multiple pole, as the first-order change of another line's mass or width does.
+    pub fn is_correction(&self) -> bool {
+        let Some(ExprKind::Power(parts)) = self.denominator.as_ref().map(|own| &own.kind) else { return false };
+        !self.is_contact() && matches!(parts[1].kind, ExprKind::Number(power) if power > 1.0)
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = Expr> {
@@ -51,7 +56,7 @@ impl Model {
 
     /// Whether a particle is only ever an internal line, because its propagator has no simple pole.
     pub fn is_auxiliary(&self, particle: ParticleId) -> bool {
-        self.particles[particle].propagator.as_deref().is_some_and(|own| own.as_ref().is_ok_and(Custom::is_auxiliary))
+        matches!(self.custom_propagator(particle), Ok(Some(own)) if own.is_contact() || own.is_correction())
     }
 
     /// Whether a particle can be an internal line that peaks at its mass.

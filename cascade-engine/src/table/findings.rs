@@ -49,6 +49,7 @@ pub(super) fn review<T: Number>(
     }
     let complete = warnings.is_empty();
     warnings.extend(hadrons);
+    warnings.extend(review.correcting_lines().filter(|_| !two_body));
     warnings.extend(review.width_above_mass(&decays));
     warnings.extend(review.large_error(&decays));
     warnings.extend(review.lost_digits(&decays));
@@ -98,6 +99,17 @@ impl<T: Number> Review<'_, T> {
                 )
             })
         }
+    }
+
+    fn correcting_lines(&self) -> Option<String> {
+        let names: Vec<String> = self.point.correcting_lines().map(|line| self.name(line).to_owned()).collect();
+        (!names.is_empty()).then(|| {
+            format!(
+                "the table has no lines of {}: a propagator with a multiple pole corrects another line's width, which a \
+                 table computes itself; a process does include them",
+                listed(&names)
+            )
+        })
     }
 
     fn omissions(&self, decays: &Decays<T>) -> Vec<String> {

@@ -179,6 +179,12 @@ impl<T: Number> Point<T> {
         sizes.iter().rev().fold(T::zero(), |sum, size| sum.mul_add(energy, self.overview[*size]))
     }
 
+    /// The lines that only correct others, as far as they are switched on.
+    pub fn correcting_lines(&self) -> impl Iterator<Item = ParticleId> {
+        let all = self.catalogue.overview.corrections.iter();
+        all.filter(|(_, size)| self.overview[*size].value() != 0.0).map(|(line, _)| *line)
+    }
+
     pub fn reach(&self) -> &Reach {
         let masses = || self.masses.iter().map(|mass| mass.value()).collect();
         let couples = |vertex| !self.coupling(vertex, T::one()).vanishes();

@@ -2,6 +2,7 @@
 
 mod consistency;
 mod folder;
+mod form_factors;
 mod formulas;
 mod habits;
 mod saved_forms;

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use cascade_runtime::{Decay, Error};
+use cascade_engine::TableOptions;
+use cascade_runtime::{Decay, Error, Parameters};
 
 use crate::{load, point, python, width};
 
@@ -106,11 +107,57 @@ fn gallery_against_textbook_formulas() {
 
 #[test]
 #[ignore = "needs the models from GitHub"]
-fn gallery_refuses_by_name() {
-    let refusal = |name, process| load(name).process(process).unwrap_err().to_string();
-    assert!(refusal("RS", "y -> e+ e-").contains("spin 2"));
-    assert!(refusal("taudecay_UFO", "ta- -> vt pi- pi0").contains("FFCT2"));
-    assert!(refusal("SMEFTsim_U35_MwScheme_UFO", "H -> Z e+ e-").contains("custom propagator"));
+fn gallery_refuses_fortran_by_name() {
+    let refusal = load("taudecay_UFO").process("ta- -> vt pi- pi0").unwrap_err().to_string();
+    assert!(refusal.contains("FFCT2") && refusal.contains("Fortran"));
+}
+
+/// The formulas are those of Han, Lykken and Zhang (hep-ph/9811350), for the coupling −h_μν T^μν / Λ.
+#[test]
+#[ignore = "needs the models from GitHub"]
+fn gallery_graviton_table() {
+    let model = load("RS");
+    let params = model.params();
+    let table = model.table("y", &params, &TableOptions::default().tolerance(1e-4)).unwrap();
+    assert!(table.complete, "{:?}", table.warnings);
+    let mass = |name: &str| model.particle(name, &params).unwrap().mass;
+    let unit = mass("y").powi(3) / (std::f64::consts::PI * params.get("LRS").unwrap().powi(2));
+    let ratio = |name: &str| (mass(name) / mass("y")).powi(2);
+    let speed = |name: &str| (1.0 - 4.0 * ratio(name)).sqrt();
+    let fermions = |name: &str| speed(name).powi(3) * (1.0 + 8.0 / 3.0 * ratio(name)) / 160.0;
+    let vectors =
+        |name: &str| speed(name) * (13.0 / 12.0 + 14.0 / 3.0 * ratio(name) + 4.0 * ratio(name).powi(2)) / 40.0;
+    for (channel, expected) in [
+        ("A A", 1.0 / 80.0),
+        ("G G", 8.0 / 80.0),
+        ("e- e+", fermions("e-")),
+        ("b b~", 3.0 * fermions("b")),
+        ("t t~", 3.0 * fermions("t")),
+        ("W+ W-", vectors("W+")),
+        ("Z Z", 0.5 * vectors("Z")),
+        ("H H", speed("H").powi(5) / 960.0),
+    ] {
+        let ours = table.channel(channel).unwrap().width.value;
+        assert!((ours / (unit * expected) - 1.0).abs() < 1e-12, "{channel}: {ours:e}, not {:e}", unit * expected);
+    }
+}
+
+/// Its line `W1` is the first-order change of the W's width, which `dWW` holds.
+#[test]
+#[ignore = "needs the models from GitHub"]
+fn gallery_custom_propagators_shift_a_width() {
+    let name = "SMEFTsim_U35_MwScheme_UFO";
+    let model = load(name);
+    let operator = ("cHq3", 1e-3);
+    let top = |changes: &[(&str, f64)]| width("t -> b e+ ve", &model, &point(&model, changes));
+    let shift = python(name, &["cHq3=1e-3", "linearPropCorrections=1e0", "dWW"]).as_f64().unwrap();
+    let shifted = ("WW", model.params().get("WW").unwrap() + shift);
+    let [plain, linear, exact] =
+        [top(&[operator]), top(&[operator, ("linearPropCorrections", 1.0)]), top(&[operator, shifted])];
+    assert!(((linear - plain) / (exact - plain) - 1.0).abs() < 1e-2, "{plain:e}, {linear:e}, {exact:e}");
+    let switched_on = point(&model, &[operator, ("linearPropCorrections", 1.0)]);
+    let table = model.table("t", &switched_on, &TableOptions::default()).unwrap();
+    assert!(table.complete && table.warnings.iter().any(|warning| warning.contains("multiple pole")));
 }
 
 /// The model has both the heavy mediators and the contact operators that they leave, so each is the other's oracle.

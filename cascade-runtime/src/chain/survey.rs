@@ -74,12 +74,11 @@ impl<E: Engine> Solver<'_, E> {
                     BranchKind::Vertex(_) => u32::from(integrates),
                     BranchKind::Step(step) => {
                         leaf = false;
-                        1 + u32::from(integrates)
-                            + self
-                                .live_diagrams(step)
-                                .filter_map(|(_, diagram)| Some(self.lines[diagram.square?.0].stages))
-                                .max()
-                                .unwrap_or(0)
+                        1 + self
+                            .live_diagrams(step)
+                            .filter_map(|(_, diagram)| Some(self.lines[diagram.square?.0].stages))
+                            .max()
+                            .unwrap_or(0)
                     }
                 };
                 stages = stages.max(below + own);

@@ -16,5 +16,5 @@ e__minus__ = Particle(11, "e-", "e+", 2, 1, Param.ZERO, Param.ZERO, "e", "e", -1
 e__plus__ = e__minus__.anti()
 G0 = Particle(250, "G0", "G0", 1, 1, Param.ZERO, Param.ZERO, "G", "G", 0, GoldstoneBoson=True)
 gh = Particle(82, "gh", "gh~", -1, 1, Param.ZERO, Param.ZERO, "g", "g", 0)
-Y = Particle(39, "Y", "Y", 5, 1, Param.MS, Param.ZERO, "Y", "Y", 0)
+Y = Particle(39, "Y", "Y", 7, 1, Param.MS, Param.ZERO, "Y", "Y", 0)
 X = Particle(40, "X", "X", 1, 1, Param.MS, Param.WS, "X", "X", 0, propagator=Prop.Odd)

@@ -24,6 +24,8 @@ type Few<T> = SmallVec<[T; 8]>;
 
 /// The share of a pair's tolerance that the rounding of its polynomials may take in one panel, of which it has a dozen or so.
 const NOISE_SHARE: f64 = 0.01;
+/// A pair's terms are mostly a small part of the width, so its first attempt aims at this many times the error allowed.
+const SLACK: f64 = 10.0;
 
 /// The terms between the diagrams in which one pair is a line, and between those and the diagrams of later pairs.
 struct Pair<'a, 'b, E: Engine> {
@@ -86,8 +88,7 @@ pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, whole: Goal) 
     let mut rest: Few<_> = step.live.iter().collect();
     let mut total = Estimate { value: E::Scalar::constant(0.0), error: 0.0 };
     let storage = &mut Storage::new(step);
-    // Interference is mostly a small part of the width, so the first attempt aims lower than the goal.
-    let mut goal = Goal { tolerance: whole.tolerance / 3.0, aim: (10.0 * whole.aim).min(LOOSEST), ..whole };
+    let mut goal = Goal { tolerance: whole.tolerance / 3.0, aim: (SLACK * whole.aim).min(LOOSEST), ..whole };
     // A contact diagram has no line, and joins the first pair.
     while let Some(first) = rest.iter().map(|live| step.diagram(live).propagators[0]).reduce(Option::or) {
         let bits = first.map_or(0b011, |index| step.propagator(index).daughters);

@@ -15,6 +15,8 @@ use crate::step::{Interference, Live};
 const TERMS_FOR_A_DIAGRAM: usize = 6;
 /// Each degree multiplies a polynomial's rounding error by about this much.
 const NOISE_GROWTH: f64 = 8.0;
+/// The sums that stay in registers while the states of a product go by.
+const BLOCK: usize = VECTORS / 2;
 /// The place of a term's real part.
 const REAL: usize = 0;
 
@@ -139,9 +141,14 @@ impl<'a, E: Engine> Pair<'a, '_, E> {
             self.step.run_kernels(grid.count);
             let chord = chart.chord(engine, split);
             for (term, [first, second]) in products.iter().enumerate() {
-                for (part, filled) in filled[term].iter_mut().enumerate() {
+                // A square is real.
+                let parts = if first == second { 1 } else { 2 };
+                for (part, filled) in filled[term].iter_mut().enumerate().take(parts) {
                     let values = &mut powers[(2 * term + part) * samples + vector * grid.count..][..grid.count];
-                    *filled = add_product(self.step, [self.member(*first), self.member(*second)], part, values);
+                    let diagrams = [self.member(*first), self.member(*second)];
+                    for (block, values) in values.chunks_mut(BLOCK).enumerate() {
+                        *filled = write_product(self.step, diagrams, part, block, values);
+                    }
                     if *filled {
                         grid.to_powers(&chord, values);
                     }
@@ -253,15 +260,18 @@ fn size<E: Engine>(number: &Complex<E::Lanes>) -> Plain<E> {
     E::plain(number.re).abs() + E::plain(number.im).abs()
 }
 
-/// Adds one part of the second diagram times the conjugate of the first to `sums`. Says whether it had any terms.
+/// Writes one part of the second diagram times the conjugate of the first, for one block of a column. Says whether it had
+/// any terms.
 #[inline(always)]
-fn add_product<E: Engine>(
+fn write_product<E: Engine>(
     step: &Interference<'_, E>,
     [first, second]: [&Live<E::Scalar>; 2],
     part: usize,
-    sums: &mut [E::Lanes],
+    block: usize,
+    values: &mut [E::Lanes],
 ) -> bool {
-    let columns = step.columns.all();
+    let column = |place: usize| &step.columns.all()[place].as_chunks::<BLOCK>().0[block];
+    let mut sums = [step.job.engine.literal(0.0); BLOCK];
     let mut partners = step.amplitudes(first).iter().peekable();
     let mut filled = false;
     // A diagram's amplitudes are in the order of their states.
@@ -276,11 +286,12 @@ fn add_product<E: Engine>(
             let scale = sign * our_scale * their_scale;
             if scale != 0.0 {
                 filled = true;
-                for ((sum, ours), theirs) in sums.iter_mut().zip(&columns[ours]).zip(&columns[theirs]) {
+                for ((sum, ours), theirs) in sums.iter_mut().zip(column(ours)).zip(column(theirs)) {
                     *sum = ours.scale(scale).mul_add(*theirs, *sum);
                 }
             }
         }
     }
+    values.iter_mut().zip(sums).for_each(|(value, sum)| *value = sum);
     filled
 }
