@@ -20,6 +20,9 @@ use crate::propagators::Propagator;
 /// A coefficient and the factors that it multiplies.
 type Term = (Value, Vec<Value>);
 
+/// What multiplies the states of a form, on the leg with this place.
+type Weights = Vec<((usize, Form), Value)>;
+
 /// Among the factors that change most often, the one that most terms have.
 fn outermost_factor(graph: &Graph, terms: &[Term]) -> Option<Value> {
     let mut counts = SmallVec::<[(Value, usize); 32]>::new();
@@ -63,7 +66,7 @@ struct Point<'a> {
     squared: &'a Squared,
     /// Those that were needed so far.
     atoms: Vec<Option<Value>>,
-    weights: Vec<((usize, Form), Value)>,
+    weights: Weights,
     /// By the variables' numbers.
     masses: [Value; 4],
     gap: Value,
@@ -94,7 +97,7 @@ fn component(index: usize, component: usize, graph: &mut Graph) -> Value {
 }
 
 /// The [`weight`](Point::weight)s of the daughters that have a full numerator.
-fn full_weights(legs: [&Leg; 3], parameters: &mut Parameters<'_>) -> Result<Vec<((usize, Form), Value)>, String> {
+fn full_weights(legs: [&Leg; 3], parameters: &mut Parameters<'_>) -> Result<Weights, String> {
     let mut weights = Vec::new();
     for (index, leg) in legs.into_iter().enumerate().skip(1) {
         let Some((_, stored)) = leg.off_shell.as_ref().filter(|_| leg.has_full_numerator(parameters.model)) else {
@@ -111,7 +114,7 @@ fn full_weights(legs: [&Leg; 3], parameters: &mut Parameters<'_>) -> Result<Vec<
 }
 
 impl<'a> Point<'a> {
-    fn new(graph: &'a mut Graph, squared: &'a Squared, legs: [&Leg; 3], weights: Vec<((usize, Form), Value)>) -> Self {
+    fn new(graph: &'a mut Graph, squared: &'a Squared, legs: [&Leg; 3], weights: Weights) -> Self {
         let (masses, gap) = masses(legs, graph);
         let (offset, gap) = (graph.load(column::OFFSET), graph.positive(gap));
         let names = [

@@ -117,7 +117,9 @@ fn gallery_refuses_fortran_by_name() {
 #[ignore = "needs the models from GitHub"]
 fn gallery_graviton_table() {
     let model = load("RS");
-    let params = model.params();
+    let mut params = model.params();
+    // The model's Z mass is an input beside the mixing angle, and agrees with it to only seven digits.
+    params.set("MZ", params.get("MW").unwrap() / (1.0 - params.get("sw2").unwrap()).sqrt()).unwrap();
     let table = model.table("y", &params, &TableOptions::default().tolerance(1e-4)).unwrap();
     assert!(table.complete, "{:?}", table.warnings);
     let mass = |name: &str| model.particle(name, &params).unwrap().mass;
