@@ -21,7 +21,7 @@
 //! same numbers and the same warnings.
 
 pub use cascade_engine::{
-    AUTO, Card, DecayTable, Error, ErrorKind, Input, Label, Markup, Model, Params, Particle, Prepared, Process, Style,
-    TableChannel, TableOptions, check_interrupt, decay_length, interruptible, parse_number, warning_kind,
-    write_atomically,
+    AUTO, Card, DecayTable, Error, ErrorKind, Input, Label, Markup, Model, Overshoots, Params, Particle, Prepared,
+    Process, Style, TableChannel, TableOptions, check_interrupt, decay_length, interruptible, parse_number,
+    warning_kind, write_atomically,
 };

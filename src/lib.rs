@@ -26,6 +26,10 @@ struct Manual;
 #[doc = include_str!("../docs/fitting.md")]
 struct Fitting;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/events.md")]
+struct Sampling;
+
 #[cfg(feature = "engine")]
 pub mod engine;
 #[cfg(feature = "tables")]
@@ -38,6 +42,7 @@ pub mod tables;
 /// - `*` marks an off-shell line, whose mass is integrated over. It needs a step of its own.
 /// - An unstarred particle with a step is on shell, and contributes its branching ratio.
 /// - A label, such as `l`, sums over its particles.
+/// - Braces keep some helicities of a particle: `W+{0}`, `{+}`, `{-}` or `{T}`.
 /// - `where` fixes parameters at compile time, which drops the terms that vanish.
 ///
 /// ```
@@ -55,6 +60,12 @@ pub mod tables;
 ///
 /// ```compile_fail
 /// cascade::cascade! { pub struct Forbidden: Z -> e- mu+ }
+/// ```
+///
+/// Nor does a helicity that a particle lacks:
+///
+/// ```compile_fail
+/// cascade::cascade! { pub struct Longitudinal: H -> a{0} a }
 /// ```
 #[macro_export]
 macro_rules! cascade {
@@ -89,8 +100,8 @@ macro_rules! model {
 }
 
 pub use cascade_runtime::{
-    Breakdown, CardReport, Channel, Correction, Decay, Divergence, Error, Gradient, Options, Parameters, Resonance,
-    Square, Warm, Width, integrate_over_mass,
+    Breakdown, CardReport, Channel, Correction, Decay, Divergence, Error, Event, EventParticle, Events, Gradient,
+    LesHouches, Options, Parameters, Resonance, Square, Warm, Width, integrate_over_mass,
 };
 
 model! {
@@ -117,6 +128,7 @@ pub mod __private {
         pub use cascade_runtime::parameters::{deserialize, serialize};
         pub use cascade_runtime::plan::*;
         pub use cascade_runtime::serde;
+        pub use cascade_runtime::spins::*;
         pub use cascade_runtime::storage::{Input, Storage};
     }
 }

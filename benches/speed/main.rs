@@ -6,6 +6,7 @@
 mod any_chain;
 mod baseline;
 mod corrections;
+mod events;
 mod four_bodies;
 mod tables;
 mod three_bodies;
@@ -224,13 +225,14 @@ fn depth(report: &Report, p: sm::Params) {
 fn main() {
     let report = Report::new();
     let p = sm::Params::default();
-    let groups: [(&str, &dyn Fn()); 10] = [
+    let groups: [(&str, &dyn Fn()); 11] = [
         ("macro", &|| beside_python(&report, p)),
         ("chains", &|| chains(&report, p)),
         ("warm", &|| warm::all(&report, p)),
         ("three-bodies", &|| three_bodies::all(&report, p)),
         ("four-bodies", &|| four_bodies::all(&report, p)),
         ("any-chain", &|| any_chain::all(&report, p)),
+        ("events", &|| events::all(&report, p)),
         ("corrections", &|| corrections::all(&report, p)),
         ("evaluator", &|| evaluator(&report, p)),
         ("depth", &|| depth(&report, p)),

@@ -15,6 +15,7 @@ pub mod limits;
 mod loops;
 pub mod model;
 mod parameters;
+mod polarisation;
 mod propagators;
 mod review;
 mod syntax;

@@ -6,6 +6,7 @@ use cascade_dsl::Compilation;
 use cascade_runtime::kernel::{Call, Compiled};
 use cascade_runtime::number::{Engine, Scalar};
 use cascade_runtime::plan::Plan;
+use cascade_runtime::spins::Spins;
 use cascade_runtime::{Decay, Error};
 
 use crate::evaluated::Evaluated;
@@ -52,6 +53,9 @@ impl Process {
 impl Compiled for Process {
     fn plan(&self) -> &Plan {
         self.evaluated.plan()
+    }
+    fn spins(&self) -> &Spins {
+        self.evaluated.spins()
     }
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]) {
         self.evaluated.prepare(inputs, constants);

@@ -3,7 +3,7 @@
 use crate::kernel::Compiled;
 use crate::observables::{self, Breakdown, Channel};
 use crate::storage::Storage;
-use crate::{Correction, Error, Gradient, Options, Warm, Width, corrections, warnings};
+use crate::{Correction, Error, Events, Gradient, Options, Warm, Width, corrections, warnings};
 
 /// A compiled process: what `cascade!` gives.
 ///
@@ -93,6 +93,14 @@ pub trait Decay: Compiled + Clone {
     fn diagrams(&self, params: &Self::Params, options: &Options) -> Result<Breakdown, Error> {
         self.check_model(params)?;
         observables::breakdown(self, params, options)
+    }
+
+    /// Unweighted events, which follow the squared amplitude with all its spin correlations. Windows apply.
+    ///
+    /// Unlike a width, this fails for a closed channel.
+    fn events(&self, params: &Self::Params, seed: u64, options: &Options) -> Result<Events<Self>, Error> {
+        self.check_model(params)?;
+        Events::new(self.clone(), params, seed, options)
     }
 
     /// What limits the meaning of the width at `params`, each with what to do about it: a total width below one of its

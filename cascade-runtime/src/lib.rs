@@ -11,10 +11,12 @@ pub mod corrections;
 mod decay;
 mod error;
 mod evaluate;
+mod events;
 mod interrupt;
 mod job;
 #[doc(hidden)]
 pub mod kernel;
+mod momentum;
 #[doc(hidden)]
 pub mod number;
 mod observables;
@@ -24,6 +26,9 @@ pub mod parameters;
 #[doc(hidden)]
 pub mod plan;
 mod quadrature;
+mod random;
+#[doc(hidden)]
+pub mod spins;
 mod step;
 #[doc(hidden)]
 pub mod storage;
@@ -42,6 +47,7 @@ pub use error::nearest;
 pub use error::{Divergence, Error};
 #[doc(hidden)]
 pub use evaluate::Integrable;
+pub use events::{Event, EventParticle, Events, LesHouches};
 pub use interrupt::{check_interrupt, interruptible};
 pub use observables::{Breakdown, Channel, Square};
 pub use options::Options;

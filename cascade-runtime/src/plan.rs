@@ -100,6 +100,8 @@ pub struct Branch {
     /// The symmetry factor.
     pub weight: f64,
     pub kind: BranchKind,
+    /// Its place among [`Spins::channels`](crate::spins::Spins::channels), if events can take it.
+    pub spins: Option<usize>,
 }
 
 /// How a channel is computed.
@@ -210,6 +212,8 @@ pub struct Daughter {
     pub line: Option<usize>,
     /// The first line with the same numbers as `line`. Only that one is computed.
     pub twin: Option<usize>,
+    /// Among the names: its braces, if it is polarised.
+    pub polarisation: Option<usize>,
 }
 
 /// An input that the process depends on.

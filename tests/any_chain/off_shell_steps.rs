@@ -5,7 +5,7 @@ use cascade::prelude::*;
 use cascade_engine::{Markup, Model};
 
 use crate::support::{self, assert_close};
-use crate::{assert_gradient, assert_has_diagram, check_reference, high_spin, point, width, width_with};
+use crate::{assert_gradient, assert_has_diagram, assert_same, check_reference, high_spin, point, width, width_with};
 
 #[test]
 fn the_reference_widths() {
@@ -120,4 +120,12 @@ fn radiation_from_an_on_shell_leg_is_still_refused() {
     let sm = Model::standard();
     let result = sm.process("H -> t~ t*, t* -> b W+ g").unwrap().width(&point(&sm, &[("m_h", 400.0)]));
     assert!(matches!(result, Err(Error::Infrared { .. })));
+}
+
+/// Deep in a chain, an interpolant asks for a step at less than the rounding of its masses above its threshold.
+#[test]
+fn a_step_keeps_its_digits_at_its_threshold() {
+    let above = "H -> t t~*, t~* -> b~ W-*, W-* -> tau-* vt~, tau-* -> vt mu-* vm~";
+    let texts = ["mu-* -> e- ve~ vm", "mu-* -> vm W-*, W-* -> e- ve~"].map(|last| format!("{above}, {last}"));
+    assert_same(&Model::standard(), [&texts[0], &texts[1]], &[("m_h", 400.0)], 1e-3);
 }

@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use super::missing::missing_vertex;
 use super::pattern::Slot;
+use super::polarised::{self, Overlaps};
 use super::{Pattern, Subtree, diagrams};
 use crate::diagnostic::{Result, Span};
 use crate::expression::NodeId;
 use crate::limits;
 use crate::loops::Loops;
 use crate::model::{Model, ParticleId};
+use crate::polarisation::Polarisation;
 
 pub(crate) type ClassId = usize;
 
@@ -36,6 +38,9 @@ pub(crate) struct Class {
     pub width: LineWidth,
     /// A step that it comes from.
     pub span: Span,
+    pub polarisation: Option<(Polarisation, Span)>,
+    /// The first class that differs from it in nothing but that.
+    pub plain: ClassId,
 }
 
 #[derive(Debug, Default)]
@@ -46,6 +51,8 @@ pub(crate) struct Forest {
     pub without: Vec<ParticleId>,
     /// The diagrams of the only step, if they were picked beforehand.
     pub picked: Option<Vec<Arc<Subtree>>>,
+    /// For the daughters of a channel, its weight in a mean over polarised ones.
+    shares: BTreeMap<Vec<ClassId>, f64>,
     planted: BTreeMap<(Channel, LineWidth), ClassId>,
 }
 
@@ -56,7 +63,8 @@ impl Forest {
     pub fn new(pattern: &Pattern, model: &Model) -> Result<Forest> {
         let mut classes: Vec<Class> = Vec::new();
         let mut fitting: Vec<Vec<ClassId>> = vec![Vec::new(); pattern.slots.len()];
-        let mut count = 0;
+        let (mut count, mut shares) = (0, BTreeMap::new());
+        let is_polarised = pattern.slots.iter().any(|slot| slot.polarisation.is_some());
         for height in 0..=pattern.slots[pattern.slots.len() - 1].height {
             let mut slots_of = BTreeMap::<Channel, Vec<usize>>::new();
             for (index, slot) in pattern.slots.iter().enumerate().filter(|(_, slot)| slot.height == height) {
@@ -74,6 +82,11 @@ impl Forest {
                 let particles_of =
                     |daughters: &[ClassId]| daughters.iter().map(|class| classes[*class].particle).collect::<Vec<_>>();
                 let (combinations, mut found) = (combinations(&choices), false);
+                if is_polarised {
+                    Overlaps::new(model, &classes).check(&choices).map_err(|message| slot.span.error(message))?;
+                    polarised::add_shares(&mut shares, &combinations, &classes)
+                        .map_err(|message| slot.span.error(message))?;
+                }
                 for &particle in
                     slot.particles.iter().filter(|particle| !(slot.off_shell && pattern.without.contains(particle)))
                 {
@@ -110,18 +123,30 @@ impl Forest {
                 groups.entry((particle, off_shell, slots)).or_default().extend((height > 0).then_some(daughters));
             }
             for ((particle, off_shell, slots), channels) in groups {
-                slots.iter().for_each(|slot| fitting[*slot].push(classes.len()));
-                classes.push(Class {
-                    particle,
-                    off_shell,
-                    channels,
-                    width: LineWidth::OfParticle,
-                    span: pattern.slots[slots[0]].span,
-                });
+                let (plain, span) = (classes.len(), pattern.slots[slots[0]].span);
+                let mut of_polarisation = BTreeMap::new();
+                for slot in slots {
+                    let polarisation = pattern.slots[slot].polarisation;
+                    fitting[slot].push(*of_polarisation.entry(polarisation.map(|(own, _)| own)).or_insert_with(|| {
+                        let (channels, width) = (channels.clone(), LineWidth::OfParticle);
+                        classes.push(Class { particle, off_shell, channels, width, span, polarisation, plain });
+                        classes.len() - 1
+                    }));
+                }
             }
         }
         // The parent is the only slot of its height, and one particle, so its class came last.
-        Ok(Forest { parent: classes.len() - 1, classes, without: pattern.without.clone(), ..Forest::default() })
+        Ok(Forest { parent: classes.len() - 1, classes, without: pattern.without.clone(), shares, ..Forest::default() })
+    }
+
+    /// The symmetry factor of a channel: 1/n! for n identical subtrees, times its share in a mean over polarised ones.
+    pub fn weight(&self, channel: &[ClassId]) -> f64 {
+        let repeats = |place: usize| channel[..=place].iter().filter(|earlier| **earlier == channel[place]).count();
+        self.shares.get(channel).unwrap_or(&1.0) / (0..channel.len()).map(repeats).product::<usize>() as f64
+    }
+
+    pub fn has_polarised(&self, channel: &[ClassId]) -> bool {
+        channel.iter().any(|daughter| self.classes[*daughter].polarisation.is_some())
     }
 
     /// A vertex whose daughters each have these decays. One without any is on shell.
@@ -156,6 +181,8 @@ impl Forest {
                     channels,
                     width: LineWidth::OfParticle,
                     span: Span::default(),
+                    polarisation: None,
+                    plain: self.classes.len(),
                 });
                 self.classes.len() - 1
             },
@@ -182,7 +209,8 @@ impl Forest {
             * if daughters.len() == 2 && daughters[0] == daughters[1] { 2.0 } else { 1.0 };
         let class = *self.planted.entry(((line.particle, off_shell, daughters.clone()), width)).or_insert_with(|| {
             let channels = Some(daughters).filter(|daughters| !daughters.is_empty()).into_iter().collect();
-            self.classes.push(Class { particle: line.particle, off_shell, channels, width, span });
+            let (particle, plain) = (line.particle, self.classes.len());
+            self.classes.push(Class { particle, off_shell, channels, width, span, polarisation: None, plain });
             self.classes.len() - 1
         });
         (class, orderings)

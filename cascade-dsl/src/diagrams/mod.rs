@@ -7,6 +7,7 @@ mod forest;
 mod generate;
 mod missing;
 mod pattern;
+mod polarised;
 
 pub(crate) use forest::{Class, ClassId, Forest, LineWidth};
 pub use generate::Subtree;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use crate::diagnostic::{Result, Span};
 use crate::limits;
 use crate::model::{Model, ParticleId};
+use crate::polarisation::Polarisation;
 use crate::syntax::process::{Occurrence, Process};
 use crate::syntax::spelled;
 
@@ -20,6 +21,7 @@ enum Spelling {
 pub(crate) struct Slot {
     pub particles: Vec<ParticleId>,
     pub off_shell: bool,
+    pub polarisation: Option<(Polarisation, Span)>,
     /// Earlier slots; none for a final particle.
     pub daughters: Vec<usize>,
     /// The step that decays it, or else the occurrence.
@@ -46,7 +48,7 @@ struct Binder<'a> {
     last: HashMap<Spelling, usize>,
     used: Vec<bool>,
     /// The slots of occurrences left at the end. One that is still being built has none.
-    reused: HashMap<Spelling, Option<usize>>,
+    reused: HashMap<(Spelling, Option<Polarisation>), Option<usize>>,
     slots: Vec<Slot>,
 }
 
@@ -142,16 +144,17 @@ impl Binder<'_> {
 
     fn left_over(&mut self, occurrence: &Occurrence) -> Result<usize> {
         let (spelling, name) = (self.spelling(occurrence)?, written(occurrence));
-        match (self.reused.get(&spelling), self.last.get(&spelling)) {
+        let key = (spelling, occurrence.polarisation.map(|(own, _)| own));
+        match (self.reused.get(&key), self.last.get(&key.0)) {
             (Some(Some(slot)), _) => Ok(*slot),
             (Some(None), _) => Err(occurrence.span.error(format!(
                 "the steps recurse without end: this `{name}` reuses a step that makes another `{name}`. \
                  End with a step that decays `{name}` into something else"
             ))),
             (None, Some(&step)) => {
-                self.reused.insert(spelling.clone(), None);
+                self.reused.insert(key.clone(), None);
                 let slot = self.decayed(occurrence, step, false)?;
-                self.reused.insert(spelling, Some(slot));
+                self.reused.insert(key, Some(slot));
                 Ok(slot)
             }
             (None, None) if occurrence.off_shell => Err(occurrence.span.error(format!(
@@ -179,6 +182,7 @@ impl Binder<'_> {
         self.slots.push(Slot {
             particles: self.particles(occurrence)?,
             off_shell: occurrence.off_shell,
+            polarisation: occurrence.polarisation,
             daughters,
             span,
             height,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use cascade_runtime::plan::{Branch, BranchKind, Daughter, Plan};
+use cascade_runtime::plan::{Branch, Daughter, Plan};
 
 use super::glossary::{Definition, Glossary};
 use super::integrand::{End, Integrand, Label, integrands};
@@ -18,7 +18,7 @@ pub(super) struct Channel<'a> {
     pub branch: &'a Branch,
     /// The parent, then the daughters.
     pub ends: Vec<End>,
-    /// Empty for a step of more than two daughters, and for a loop.
+    /// Empty for a step of more than two daughters, for a polarised daughter, and for a loop.
     pub integrands: BTreeMap<Form, Integrand>,
     /// The particles in its loop, if it has one.
     pub inside_loop: Option<Vec<ParticleId>>,
@@ -69,6 +69,12 @@ impl<'a> Chains<'a> {
     }
 }
 
+/// Whether a channel is one vertex, summed over all spins. The others are sums of amplitudes, and have no formula.
+pub(super) fn is_traced(plan: &Plan, branch: &Branch) -> bool {
+    let daughters = plan.daughters_of(branch);
+    daughters.len() == 2 && daughters.iter().all(|own| own.polarisation.is_none())
+}
+
 impl<'a> Walk<'a, '_> {
     /// The particle with one of the plan's names, as if it did not decay.
     fn stable(&mut self, name: usize) -> Result<End, String> {
@@ -76,7 +82,7 @@ impl<'a> Walk<'a, '_> {
         let particle = model.lookup(&self.plan.names[name])?;
         let mass = self.glossary.parameters.mass(particle).map_err(|error| error.message)?;
         Ok(End {
-            leg: Leg { particle, spin: model.particles[particle].spin, mass, off_shell: None },
+            leg: Leg { particle, spin: model.particles[particle].spin, mass, off_shell: None, polarisation: None },
             label: None,
             pole: self.glossary.formula(&model.particles[particle].mass),
             total_width: Formula::number(0.0),
@@ -88,8 +94,8 @@ impl<'a> Walk<'a, '_> {
         let Some(index) = daughter.line else { return self.stable(daughter.name) };
         let line = &self.plan.lines[index];
         let particle = self.stable(line.name)?.leg.particle;
-        let has_step = self.plan.branches[line.branches.range()].iter().any(|own| own.daughters.range().len() > 2);
-        let is_plain = self.glossary.parameters.model.particles[particle].propagator.is_none() && !has_step;
+        let are_traced = self.plan.branches[line.branches.range()].iter().all(|own| is_traced(self.plan, own));
+        let is_plain = self.glossary.parameters.model.particles[particle].propagator.is_none() && are_traced;
         self.line(index, if line.off_shell && is_plain { basis } else { Basis::Full })
     }
 
@@ -110,7 +116,7 @@ impl<'a> Walk<'a, '_> {
         for branch in &self.plan.branches[line.branches.range()] {
             let channel = self.channel(&end, branch)?;
             forms.extend(channel.integrands.keys().copied());
-            if let BranchKind::Step(_) = branch.kind {
+            if !is_traced(self.plan, branch) {
                 forms.extend(Form::all(end.leg.spin));
             }
             self.channels.push(channel);
@@ -145,7 +151,7 @@ impl<'a> Walk<'a, '_> {
 
     fn channel(&mut self, parent: &End, branch: &'a Branch) -> Result<Channel<'a>, String> {
         let daughters = self.plan.daughters_of(branch);
-        let (BranchKind::Vertex(_), [first, second]) = (branch.kind, daughters) else {
+        let (true, [first, second]) = (is_traced(self.plan, branch), daughters) else {
             return self.without_formulas(parent, branch);
         };
         let particles = [self.stable(first.name)?.leg.particle, self.stable(second.name)?.leg.particle];

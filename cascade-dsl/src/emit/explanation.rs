@@ -1,8 +1,8 @@
 //! A compiled process for people: its diagrams, and the formula of each vertex, in any markup.
 
-use cascade_runtime::plan::{BranchKind, Plan, Step};
+use cascade_runtime::plan::{BranchKind, Daughter, Plan, Step};
 
-use super::chains::{Chains, Channel};
+use super::chains::{Chains, Channel, is_traced};
 use super::glossary::subscript;
 use super::integrand::{End, Integrand};
 use super::listing::listing;
@@ -68,6 +68,8 @@ impl Page<'_> {
             text += &self.title(channel);
             if let BranchKind::Step(step) = &channel.branch.kind {
                 text += &self.step(channel, step);
+            } else if !is_traced(self.plan, channel.branch) {
+                text += &self.markup.line("Its helicity amplitudes are squared as numbers; the program lists them.");
             }
             text.extend(channel.inside_loop.as_ref().map(|inside| self.loop_of(inside, channel.branch.weight)));
             for (form, integrand) in &channel.integrands {
@@ -89,7 +91,11 @@ impl Page<'_> {
     fn title(&self, channel: &Channel<'_>) -> String {
         let markup = self.markup;
         let names: Vec<String> = channel.ends.iter().map(|end| self.particle(end)).collect();
-        let daughters = names[1..].join(markup.choose(" ", "\\;"));
+        let polarised = |(name, daughter): (&String, &Daughter)| {
+            name.clone() + &daughter.polarisation.map(|own| markup.symbol(&self.plan.names[own])).unwrap_or_default()
+        };
+        let daughters: Vec<_> = names[1..].iter().zip(self.plan.daughters_of(channel.branch)).map(polarised).collect();
+        let daughters = daughters.join(markup.choose(" ", "\\;"));
         let mut title = format!("{} {} {daughters}", names[0], markup.choose("->", "\\to"));
         if !channel.integrands.is_empty() {
             let squares: Vec<String> =
@@ -111,11 +117,13 @@ impl Page<'_> {
             3 => "over the mass of one pair, and over its angle",
             _ => "over two masses and three angles, on fixed lattices",
         };
-        let squares = if step.has_off_shell_leg { "" } else { "; their squares are the chains below" };
+        let is_polarised = self.plan.daughters_of(channel.branch).iter().any(|own| own.polarisation.is_some());
+        let squares = if step.has_off_shell_leg || is_polarised { "" } else { "; their squares are the chains below" };
         let mut lines = vec![format!("{} diagrams{factor}{squares}", diagrams.len())];
         lines.extend((1..).zip(diagrams).map(|(number, own)| format!("  {number}. {}", self.plan.names[own.name])));
         lines.push(match step.has_off_shell_leg {
             true => format!("At each mass of its starred legs, and in their spin states, the square of the sum is integrated {rule}."),
+            false if is_polarised => format!("The square of their sum is integrated {rule}."),
             false => format!("Their interference is integrated {rule}."),
         });
         lines.iter().map(|line| self.markup.line(line)).collect()
@@ -159,9 +167,9 @@ impl Page<'_> {
         let ends = || chains.channels.iter().flat_map(|channel| &channel.ends);
         let has = |kind: Kind| {
             let has_all = |end: &End| end.line().is_some() && end.leg.spin.kinds().contains(&kind);
-            chains.channels.iter().any(|channel| match channel.branch.kind {
-                BranchKind::Step(_) => has_all(&channel.ends[0]),
-                BranchKind::Vertex(_) => channel.integrands.contains_key(&Form::Square(kind)),
+            chains.channels.iter().any(|channel| match is_traced(self.plan, channel.branch) {
+                true => channel.integrands.contains_key(&Form::Square(kind)),
+                false => has_all(&channel.ends[0]),
             })
         };
         let has_line = |spin: Spin| ends().any(|end| end.line().is_some() && end.leg.spin == spin);

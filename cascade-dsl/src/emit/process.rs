@@ -1,20 +1,44 @@
 //! The implementation of `Compiled` for one process.
 
+use std::borrow::Cow;
 use std::fmt::Debug;
 
 use cascade_runtime::plan::Plan;
+use cascade_runtime::spins::Spins;
 
 use super::kernel;
 use crate::kernel::Compilation;
 
+/// A field that holds a list. The runtime's types print as the expressions that build them, given their variants in scope.
+fn list(name: &str, kind: &str, items: &[impl Debug]) -> String {
+    format!("{name}: Cow::Borrowed({{ const ITEMS: &[{kind}] = &{items:?}; ITEMS }}),")
+}
+
+fn texts(items: &[Cow<'_, str>]) -> String {
+    let items: String = items.iter().map(|text| format!("Cow::Borrowed({text:?}),")).collect();
+    format!("Cow::Borrowed({{ const ITEMS: &[Cow<'static, str>] = &[{items}]; ITEMS }})")
+}
+
+fn spins(spins: &Spins) -> String {
+    let lists = [
+        list("species", "Species", &spins.species),
+        list("channels", "Amplitudes", &spins.channels),
+        list("legs", "Leg", &spins.legs),
+        list("multiplets", "Multiplet", &spins.multiplets),
+        list("mixings", "Mixing", &spins.mixings),
+        list("inputs", "usize", &spins.inputs),
+        list("factors", "Option<usize>", &spins.factors),
+        list("parent", "i8", &spins.parent),
+    ]
+    .concat();
+    let (Spins { prepare, constants, .. }, programs) = (spins, texts(&spins.programs));
+    format!("Spins {{ {lists} programs: {programs}, prepare: Cow::Borrowed({prepare:?}), constants: {constants} }}")
+}
+
 /// Rust items that make the type `name` the compiled process.
 pub fn process(compilation: &Compilation, name: &str) -> String {
     let plan = &compilation.plan;
-    // The plan's types print as the expressions that build them, given their variants in scope.
-    fn list(name: &str, kind: &str, items: &[impl Debug]) -> String {
-        format!("{name}: Cow::Borrowed({{ const ITEMS: &[{kind}] = &{items:?}; ITEMS }}),")
-    }
-    let names: String = plan.names.iter().map(|name| format!("Cow::Borrowed({name:?}),")).collect();
+    let names = texts(&plan.names);
     let lists = [
         list("inputs", "Used", &plan.inputs),
         list("derived", "Derived", &plan.derived),
@@ -43,13 +67,14 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         (0..compilation.kernels.len()).map(|index| format!("{index} => kernel_{index}(call),")).collect();
     let Plan { constants, has_loop, strong, operands, .. } = plan;
     let factors: String = plan.factors.iter().map(|factor| format!("Factor::{factor:?},")).collect();
+    let spins = spins(&compilation.spins);
     let prepare = kernel::constants(&compilation.constants, "prepare");
     let [prepare_operands, operands_method] = operand_items(compilation).unwrap_or_default();
     format!(
         "#[allow(clippy::approx_constant)] mod __cascade_kernels {{
             use ::cascade::__private::generated::*;
             pub static PLAN: Plan = Plan {{
-                names: Cow::Borrowed({{ const ITEMS: &[Cow<'static, str>] = &[{names}]; ITEMS }}),
+                names: {names},
                 constants: {constants},
                 {lists}
                 has_loop: {has_loop},
@@ -57,6 +82,7 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
                 strong: {strong:?},
                 operands: {operands},
             }};
+            pub static SPINS: Spins = {spins};
             {prepare}
             {prepare_operands}
             {functions}
@@ -64,6 +90,7 @@ pub fn process(compilation: &Compilation, name: &str) -> String {
         }}
         impl ::cascade::__private::generated::Compiled for {name} {{
             #[inline] fn plan(&self) -> &::cascade::__private::generated::Plan {{ &__cascade_kernels::PLAN }}
+            #[inline] fn spins(&self) -> &::cascade::__private::generated::Spins {{ &__cascade_kernels::SPINS }}
             #[inline] fn prepare<T: ::cascade::__private::generated::Scalar>(&self, __inputs: &[T], __constants: &mut [T]) {{
                 __cascade_kernels::prepare(__inputs, __constants)
             }}
@@ -89,6 +116,7 @@ pub fn process_stub(name: &str) -> String {
     format!(
         "impl ::cascade::__private::generated::Compiled for {name} {{
             fn plan(&self) -> &::cascade::__private::generated::Plan {{ ::core::unreachable!() }}
+            fn spins(&self) -> &::cascade::__private::generated::Spins {{ ::core::unreachable!() }}
             fn prepare<T: ::cascade::__private::generated::Scalar>(&self, _: &[T], _: &mut [T]) {{}}
             fn kernel<E: ::cascade::__private::generated::Engine>(&self, _: usize, _: &mut ::cascade::__private::generated::Call<'_, E>) {{}}
         }}"

@@ -3,7 +3,10 @@
 //! Currents are built from the leaves up with the same vertex components as the traces use. Subdiagrams that several
 //! diagrams share, and helicities that vanish, fall out of the expression graph by themselves.
 
+mod colours;
 mod off_shell;
+mod pair;
+pub(crate) mod polarised;
 mod waves;
 
 use std::collections::{BTreeMap, HashMap};
@@ -12,7 +15,9 @@ use std::sync::Arc;
 
 use cascade_runtime::kernel::{column, leg};
 
-use crate::algebra::colour::{self, Colour};
+pub(crate) use pair::{Pair, multiplets};
+
+use crate::algebra::colour::Colour;
 use crate::algebra::lorentz::metric;
 use crate::algebra::parity;
 use crate::diagrams::Subtree;
@@ -21,6 +26,8 @@ use crate::kinematics::{self, Invariants};
 use crate::parameters::Parameters;
 use crate::propagators::{Momentum, Propagator, Wave};
 use crate::traces::{Leg, Rule, Tracer};
+use colours::ColourBasis;
+use waves::{Axes, Motion};
 
 /// A line with one colour tensor: a wave function for each combination of the helicities below it.
 #[derive(Clone)]
@@ -28,9 +35,6 @@ struct Flow {
     colour: Option<Colour>,
     waves: Vec<(usize, Wave)>,
 }
-
-/// Real and imaginary parts.
-type Coordinates = Vec<(f64, f64)>;
 
 /// A diagram's amplitude for each state in which it does not vanish.
 pub(crate) type Amplitudes = BTreeMap<usize, Complex>;
@@ -45,8 +49,7 @@ pub(crate) struct Helicity<'a, 'm> {
     masses: Vec<Value>,
     helicities: usize,
     currents: HashMap<Arc<Subtree>, Rc<Vec<Flow>>>,
-    /// Independent colour tensors, each with its coordinates in the orthonormal basis that they span.
-    colours: Vec<(Option<Colour>, Coordinates)>,
+    colours: ColourBasis,
 }
 
 /// The label of a line's colour index.
@@ -76,18 +79,18 @@ impl<'a, 'm> Helicity<'a, 'm> {
             masses,
             helicities: 1,
             currents: HashMap::new(),
-            colours: Vec::new(),
+            colours: ColourBasis::default(),
         };
         for daughter in daughters {
             helicity.add_daughter(daughter, daughters.len())?;
         }
-        let momentum = [helicity.masses[daughters.len()], Value::ZERO, Value::ZERO, Value::ZERO];
-        let graph = &mut helicity.parameters.graph;
+        let mass = helicity.masses[daughters.len()];
+        let (graph, motion) = (&mut helicity.parameters.graph, Motion::at_rest(mass));
         let waves = match parent.off_shell {
-            None => waves::on_shell(parent.spin, parent.mass, momentum, true, graph),
-            Some(_) => off_shell::parent(parent.spin, momentum, graph),
+            None => waves::on_shell(parent.spin, parent.mass, motion, true, graph),
+            Some(_) => off_shell::parent(parent.spin, mass, graph),
         };
-        helicity.add_leg(momentum, waves);
+        helicity.add_leg(motion.momentum, waves);
         Ok(helicity)
     }
 
@@ -99,17 +102,21 @@ impl<'a, 'm> Helicity<'a, 'm> {
             if mu != 2 || count > 3 { self.parameters.graph.load(column::momentum(place, mu)) } else { Value::ZERO }
         };
         let momentum = [0, 1, 2, 3].map(component);
+        let motion =
+            Motion { momentum, axes: if daughter.polarisation.is_some() { Axes::Turned } else { Axes::Boosted } };
         let waves = match &daughter.off_shell {
             None => {
                 let correction = self.tracer.on_final(daughter.particle, self.parameters).into();
                 let graph = &mut self.parameters.graph;
-                let waves = waves::on_shell(daughter.spin, daughter.mass, momentum, false, graph).into_iter();
+                let waves = waves::outgoing(daughter, motion, graph).into_iter();
                 waves.map(|wave| wave.into_iter().map(|entry| entry.mul(correction, graph)).collect()).collect()
             }
             Some((_, stored)) => {
                 let invariants = |graph: &mut Graph| invariants(&self.masses, &[], graph);
                 let propagator = Propagator::new(daughter.particle, 1 << place, invariants, self.parameters)?;
-                off_shell::daughter(daughter.spin, (place, stored), &propagator, momentum, &mut self.parameters.graph)
+                let graph = &mut self.parameters.graph;
+                let root = off_shell::root_in_step(daughter.spin, stored, place, graph);
+                off_shell::daughter(daughter, self.masses[place], &root, &propagator, motion, graph)
             }
         };
         self.add_leg(momentum, waves);
@@ -125,7 +132,12 @@ impl<'a, 'm> Helicity<'a, 'm> {
 
     /// The states that the amplitudes so far are numbered within.
     pub fn states(&self) -> usize {
-        self.helicities * self.colours.len()
+        self.helicities * self.colours()
+    }
+
+    /// The orthonormal colour states among them.
+    pub fn colours(&self) -> usize {
+        self.colours.size()
     }
 
     pub fn amplitudes(&mut self, diagram: &Subtree) -> Result<Amplitudes, String> {
@@ -133,7 +145,7 @@ impl<'a, 'm> Helicity<'a, 'm> {
         let sign = parity(&self.fermions(diagram)) as f64;
         let mut amplitudes = Amplitudes::new();
         for flow in self.vertex(diagram, true)? {
-            for (basis, (re, im)) in self.coordinates(flow.colour)?.into_iter().enumerate() {
+            for (basis, (re, im)) in self.colours.coordinates(flow.colour)?.into_iter().enumerate() {
                 for (helicity, wave) in &flow.waves {
                     let (graph, sum) = (
                         &mut self.parameters.graph,
@@ -158,30 +170,6 @@ impl<'a, 'm> Helicity<'a, 'm> {
                 .collect(),
             false => line.children.iter().flat_map(|child| self.fermions(child)).collect(),
         }
-    }
-
-    /// A colour tensor in an orthonormal basis, which grows by Gram and Schmidt's method.
-    fn coordinates(&mut self, tensor: Option<Colour>) -> Result<Coordinates, String> {
-        let overlap = |a: &Option<Colour>, b: &Option<Colour>| {
-            a.as_ref().zip(b.as_ref()).map_or(Ok((1.0, 0.0)), |(a, b)| colour::overlap(a, b))
-        };
-        let norm = overlap(&tensor, &tensor)?.0;
-        let (mut coordinates, mut rest) = (Vec::<(f64, f64)>::new(), norm);
-        for (known, own) in &self.colours {
-            let along = coordinates.iter().zip(own).fold(overlap(&tensor, known)?, |(re, im), (x, y)| {
-                (re - x.0 * y.0 - x.1 * y.1, im - x.1 * y.0 + x.0 * y.1)
-            });
-            // Overlaps are exact, so anything this small is the rounding of a zero.
-            let snapped =
-                |part: f64| Some(part / own[own.len() - 1].0).filter(|part| part * part > 1e-24 * norm).unwrap_or(0.0);
-            coordinates.push((snapped(along.0), snapped(along.1)));
-            rest -= snapped(along.0).powi(2) + snapped(along.1).powi(2);
-        }
-        if rest > 1e-10 * norm {
-            coordinates.push((rest.sqrt(), 0.0));
-            self.colours.push((tensor, coordinates.clone()));
-        }
-        Ok(coordinates)
     }
 
     /// The momentum that flows along a line, away from the parent.

@@ -7,6 +7,7 @@ mod sections;
 
 use cascade_runtime::kernel::Program;
 use cascade_runtime::plan::Plan;
+use cascade_runtime::spins::Spins;
 
 pub(crate) use assemble::assemble;
 pub(crate) use overview::overview;
@@ -48,6 +49,8 @@ pub struct Compilation {
     pub operands: Option<Kernel>,
     /// The kernels that the plan refers to.
     pub kernels: Vec<Kernel>,
+    /// What events need.
+    pub spins: Spins,
     /// The lines whose widths a step has replaced.
     pub(crate) replaced_widths: Vec<(usize, ReplacedWidth)>,
 }

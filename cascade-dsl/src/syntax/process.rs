@@ -3,12 +3,15 @@
 use super::{Name, Pair, Rule, children, has, name, names, number, parse};
 use crate::diagnostic::{Result, Span};
 use crate::limits;
+use crate::polarisation::Polarisation;
 
 /// A particle or label in a step.
 #[derive(Clone, Debug)]
 pub(crate) struct Occurrence {
     pub name: Name,
     pub off_shell: bool,
+    /// With the place of its braces.
+    pub polarisation: Option<(Polarisation, Span)>,
     pub span: Span,
 }
 
@@ -60,6 +63,9 @@ pub(crate) fn process(text: &str) -> Result<Process> {
             _ => {}
         }
     }
+    if let Some((_, span)) = process.steps.iter().skip(1).find_map(|step| step.parent.polarisation) {
+        return Err(span.error("a particle is polarised where it is made; move the braces to that step"));
+    }
     match process.steps.get(limits::STEPS) {
         Some(step) => Err(step.span.error(format!("a process has at most {} steps", limits::STEPS))),
         None => Ok(process),
@@ -71,15 +77,27 @@ fn step(pair: &Pair<'_>) -> Result<Step> {
     if arrow.as_str() != "->" {
         return Err(Span::from(arrow.as_span()).error(format!("write `->` for a decay, not `{}`", arrow.as_str())));
     }
-    let occurrence = |pair: &Pair<'_>| Occurrence {
-        name: name(&children(pair, &[Rule::name])[0]),
-        off_shell: has(pair, Rule::star),
-        span: pair.as_span().into(),
-    };
-    let mut daughters: Vec<_> = children(pair, &[Rule::occurrence]).iter().map(occurrence).collect();
+    let mut daughters = children(pair, &[Rule::occurrence]).iter().map(occurrence).collect::<Result<Vec<_>>>()?;
     let (parent, span) = (daughters.remove(0), Span::from(pair.as_span()));
     if daughters.len() < 2 {
         return Err(span.error("a step needs at least two daughters, as in `H -> b b~`"));
     }
     Ok(Step { parent, daughters, span })
+}
+
+fn occurrence(pair: &Pair<'_>) -> Result<Occurrence> {
+    Ok(Occurrence {
+        name: name(&children(pair, &[Rule::name])[0]),
+        off_shell: has(pair, Rule::star),
+        polarisation: children(pair, &[Rule::helicity]).first().map(polarisation).transpose()?,
+        span: pair.as_span().into(),
+    })
+}
+
+fn polarisation(pair: &Pair<'_>) -> Result<(Polarisation, Span)> {
+    let span = Span::from(pair.as_span());
+    let inside: String = pair.as_str().trim_matches(['{', '}']).split_whitespace().collect();
+    let unknown =
+        "a polarisation is `{+}`, `{-}`, `{0}`, `{T}`, `{L}`, `{R}`, `{S}`, or a helicity such as `{+2}` or `{-3/2}`";
+    Polarisation::parse(&inside).map(|own| (own, span)).ok_or_else(|| span.error(unknown))
 }

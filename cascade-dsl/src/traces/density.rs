@@ -63,6 +63,13 @@ pub(crate) struct Stored {
     pub sign: f64,
 }
 
+impl Stored {
+    /// Whether one number stands for several entries. They then make a matrix of rank one.
+    pub fn are_shared(all: &[Stored]) -> bool {
+        all.len() > 1 && all.iter().all(|own| own.component == 0)
+    }
+}
+
 /// Sorts entries into groups that the runtime can take as one line each: an interference goes with both its squares.
 /// The first group has the line's own spin.
 pub(crate) fn groups(forms: &BTreeSet<Form>) -> Vec<Vec<Form>> {

@@ -23,10 +23,12 @@ pub(crate) use density::{Form, Stored};
 pub(crate) use minimal::{Minimal, tensor};
 pub(crate) use rule::{Part, Rule};
 pub(crate) use symbolic::{Bilinear, SpinSum};
+pub(crate) use values::{component, masses};
 
 use crate::expression::Value;
 use crate::model::{Model, ParticleId, Spin};
 use crate::parameters::Parameters;
+use crate::polarisation::Polarisation;
 use corrections::Corrections;
 
 /// The states of an off-shell fermion that the vertex which makes it can tell apart.
@@ -48,6 +50,8 @@ pub(crate) struct Leg {
     pub mass: Value,
     /// For an off-shell line its basis; for a daughter also the densities that it has.
     pub off_shell: Option<(Basis, Vec<Stored>)>,
+    /// That of a daughter.
+    pub polarisation: Option<Polarisation>,
 }
 
 impl Leg {

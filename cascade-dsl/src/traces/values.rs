@@ -74,7 +74,7 @@ struct Point<'a> {
 }
 
 /// The three masses at a kernel's points, and the parent's less the daughters'.
-fn masses(legs: [&Leg; 3], graph: &mut Graph) -> ([Value; 3], Value) {
+pub(crate) fn masses(legs: [&Leg; 3], graph: &mut Graph) -> ([Value; 3], Value) {
     let (offset, anchor, gap) = (graph.load(column::OFFSET), graph.fixed(fixed::ANCHOR), graph.fixed(fixed::GAP));
     let (running, first, second) = (graph.add(anchor, offset), graph.abs(legs[1].mass), graph.abs(legs[2].mass));
     match (&legs[1].off_shell, &legs[2].off_shell) {
@@ -92,7 +92,7 @@ fn invariants(legs: [&Leg; 3], graph: &mut Graph) -> Invariants {
 }
 
 /// One of the numbers of the daughter with this place among the legs.
-fn component(index: usize, component: usize, graph: &mut Graph) -> Value {
+pub(crate) fn component(index: usize, component: usize, graph: &mut Graph) -> Value {
     if index == 1 { graph.fixed(fixed::OUTER_FORM + component) } else { graph.load(column::form(component)) }
 }
 

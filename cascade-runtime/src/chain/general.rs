@@ -19,6 +19,15 @@ const OWN_SHARE: f64 = 0.4;
 const PROPORTIONAL: f64 = 0.6;
 const NODES: f64 = 60.0;
 
+/// That share, for an integral that has a `kernel` at its nodes or else further integrals.
+fn own_share(kernel: Option<usize>) -> f64 {
+    if kernel.is_some() { 1.0 } else { OWN_SHARE }
+}
+
+fn part_of(goal: Goal, share: f64) -> Goal {
+    Goal { tolerance: share * goal.tolerance, aim: share * goal.aim, ..goal }
+}
+
 /// One channel at one mass of its parent, with what the integrals so far have chosen.
 pub(super) struct Nest<'a, E: Engine> {
     pub solver: &'a Solver<'a, E>,
@@ -41,6 +50,10 @@ impl<E: Engine> Solver<'_, E> {
         mass: Position<E::Scalar>,
         goal: Goal,
     ) -> Integral<E::Scalar> {
+        self.nest(line, branch, mass).integrate(goal)
+    }
+
+    pub(super) fn nest(&self, line: usize, branch: usize, mass: Position<E::Scalar>) -> Nest<'_, E> {
         let branch = &self.job.plan.branches[branch];
         let daughters = self.job.plan.daughters_of(branch);
         let on_shell = |own: &Daughter| self.off_shell(own).is_none().then(|| Position::at(self.constant(own.mass)));
@@ -52,7 +65,6 @@ impl<E: Engine> Solver<'_, E> {
         let mut fixed = vec![self.job.engine.literal(0.0); count];
         fixed[parent] = self.job.engine.splat(mass.get());
         Nest { solver: self, line, branch, mass, known: daughters.iter().map(on_shell).collect(), fixed }
-            .integrate(goal)
     }
 }
 
@@ -61,45 +73,46 @@ impl<'a, E: Engine> Nest<'a, E> {
         self.solver.job.plan.daughters_of(self.branch)
     }
 
+    /// The place and the line of each daughter whose mass is not known, from the outer integral inwards.
+    pub fn running(&self) -> impl Iterator<Item = (usize, usize)> {
+        let unknown = self.daughters().iter().enumerate().filter(|(place, _)| self.known[*place].is_none());
+        unknown.filter_map(|(place, daughter)| Some((place, self.solver.off_shell(daughter)?)))
+    }
+
     /// Integrates over all masses that are not known.
     fn integrate(&mut self, goal: Goal) -> Integral<E::Scalar> {
-        let solver = self.solver;
-        let daughters = self.daughters();
-        let running =
-            |place: usize| Some((place, solver.off_shell(&daughters[place]).filter(|_| self.known[place].is_none())?));
-        let running: SmallVec<[_; 4]> = (0..daughters.len()).filter_map(running).collect();
-        let Some((&(place, line), later)) = running.split_first() else { return self.step_forms(goal) };
+        let Some((place, line)) = self.running().next() else { return self.step_forms(goal) };
+        let (solver, features) = (self.solver, self.features(place, line));
+        let mut integrand = self.over_mass(place, line, goal);
+        let own_goal = part_of(goal, own_share(integrand.kernel));
+        solver.over_mass_apart(line, integrand.edge(), &features, own_goal, &mut integrand)
+    }
 
-        let floors = later.iter().filter_map(|(_, line)| solver.lines[*line].floor);
+    /// The integrand over the first of those masses.
+    pub fn over_mass(&mut self, place: usize, line: usize, goal: Goal) -> OverMass<'_, 'a, E> {
+        let solver = self.solver;
+        let floors = self.running().skip(1).filter_map(|(_, line)| solver.lines[line].floor);
         let ceiling = self.known.iter().flatten().copied().chain(floors).fold(self.mass, Position::minus);
         let kernel = match self.branch.kind {
-            BranchKind::Vertex(vertex) if later.is_empty() => Some(vertex.kernel),
+            BranchKind::Vertex(vertex) if self.running().count() == 1 => Some(vertex.kernel),
             _ => None,
         };
-        // Only beside one daughter is it known which mass causes the edge.
-        let cause = if kernel.is_some() { self.mass.above(ceiling) } else { f64::INFINITY };
-        let features = self.features(place, line);
-        let own_share = if kernel.is_some() { 1.0 } else { OWN_SHARE };
-        let part_of_goal = |share: f64| Goal { tolerance: share * goal.tolerance, aim: share * goal.aim, ..goal };
-
         let own = &solver.job.plan.lines[line];
-        let mut integrand = OverMass {
+        OverMass {
             parts: [line].into_iter().chain(own.parts.range()).collect(),
             columns: vec![workspace(solver.job.engine); 1 + own.parts.range().len()],
             nest: self,
             place,
             ceiling,
             kernel,
-            inner_goal: part_of_goal(PROPORTIONAL * (1.0 - own_share)),
+            inner_goal: part_of(goal, PROPORTIONAL * (1.0 - own_share(kernel))),
             seen: goal.floor,
             last: 0.0,
-        };
-        let ceiling = Feature::new(Kind::Fall, ceiling, cause);
-        solver.over_mass_apart(line, ceiling, &features, part_of_goal(own_share), &mut integrand)
+        }
     }
 
     /// The singularities in the mass of one daughter: those of its `line`, and where it leaves room for other peaks.
-    fn features(&self, place: usize, line: usize) -> Features<E::Scalar> {
+    pub fn features(&self, place: usize, line: usize) -> Features<E::Scalar> {
         let solver = self.solver;
         let mut features = Features::from_slice(solver.features_of(line));
         let others = ((1 << self.known.len()) - 1) ^ (1 << place);
@@ -119,15 +132,15 @@ impl<'a, E: Engine> Nest<'a, E> {
 }
 
 /// The integrand over the mass of one daughter.
-struct OverMass<'n, 'a, E: Engine> {
-    nest: &'n mut Nest<'a, E>,
+pub(super) struct OverMass<'n, 'a, E: Engine> {
+    pub nest: &'n mut Nest<'a, E>,
     place: usize,
     /// Its line, then that line's parts; and the columns of each.
     parts: SmallVec<[usize; 8]>,
-    columns: Vec<Workspace<E>>,
+    pub columns: Vec<Workspace<E>>,
     ceiling: Position<E::Scalar>,
     /// That of a vertex, if this is its last integral.
-    kernel: Option<usize>,
+    pub kernel: Option<usize>,
     inner_goal: Goal,
     /// The sum of the terms so far, and the last inner integral: they tell how much the next one matters.
     seen: f64,
@@ -147,7 +160,20 @@ impl<E: Engine> OverMass<'_, '_, E> {
         doubts.fold(0.0, f64::max)
     }
 
-    fn call_kernel(&mut self, kernel: usize, panel: &Panel<E::Scalar>) {
+    /// The upper end of the mass.
+    pub fn edge(&self) -> Feature<E::Scalar> {
+        // Only beside one daughter is it known which mass causes the edge.
+        let cause = if self.kernel.is_some() { self.nest.mass.above(self.ceiling) } else { f64::INFINITY };
+        Feature::new(Kind::Fall, self.ceiling, cause)
+    }
+
+    pub fn populate(&mut self, panel: &Panel<E::Scalar>) {
+        for (part, columns) in self.parts.iter().zip(&mut self.columns) {
+            self.nest.solver.populate_apart(*part, panel, columns);
+        }
+    }
+
+    pub fn call_kernel(&mut self, kernel: usize, panel: &Panel<E::Scalar>) {
         let job = self.nest.solver.job;
         self.nest.fixed[fixed::ANCHOR] = job.engine.splat(panel.anchor.get());
         self.nest.fixed[fixed::GAP] = job.engine.splat(self.ceiling.since(panel.anchor));
@@ -155,7 +181,7 @@ impl<E: Engine> OverMass<'_, '_, E> {
     }
 
     /// Gives the daughter the mass and the densities of a node.
-    fn choose(&mut self, anchor: Position<E::Scalar>, node: usize) {
+    pub fn choose(&mut self, anchor: Position<E::Scalar>, node: usize) {
         let engine = self.nest.solver.job.engine;
         let mass = anchor.shifted(at::<E>(&self.columns[0][column::OFFSET], node));
         let (mass_place, first_form) = match self.nest.branch.kind {
@@ -228,9 +254,7 @@ impl<E: Engine> Integrand<E> for OverMass<'_, '_, E> {
 
     fn evaluate(&mut self, panel: &Panel<E::Scalar>) -> (&[Column<E>], Errors) {
         let solver = self.nest.solver;
-        for (part, columns) in self.parts.iter().zip(&mut self.columns) {
-            solver.populate_apart(*part, panel, columns);
-        }
+        self.populate(panel);
         let mut errors = Errors::default();
         match self.kernel {
             Some(kernel) => self.call_kernel(kernel, panel),

@@ -3,6 +3,7 @@
 //! [`survey`] finds what is open and where it is singular. The lines are then worked through from the leaves up: an
 //! on-shell one becomes a branching ratio, a deep off-shell one a [`interpolant`], and the parent the result.
 
+mod drawing;
 mod effort;
 mod general;
 mod integrands;
@@ -24,6 +25,7 @@ use crate::number::{Arithmetic, Engine, Position, Scalar};
 use crate::options::DEFAULT_TOLERANCE;
 use crate::plan::{BranchKind, Plan, Run};
 use crate::quadrature::{Feature, Goal};
+pub(crate) use drawing::{Contribution, Drawn, Solved};
 use effort::{Effort, FINEST_SHARE, allowed_error, with_margin};
 use interpolant::{Interpolant, KeptInterpolant};
 use record::Record;
@@ -306,7 +308,7 @@ impl<'a, E: Engine> Solver<'a, E> {
         for (branch, _) in self.open(line, mass) {
             let part = match &self.job.plan.branches[branch].kind {
                 BranchKind::Step(step) if !step.has_off_shell_leg => {
-                    self.step(step, &self.job.plan.branches[branch], mass.get())
+                    self.step(step, &self.job.plan.branches[branch], mass)
                 }
                 _ => {
                     let integral = self.channel(line, branch, mass, Goal::relative(self.share), &mut columns);

@@ -92,8 +92,8 @@ impl<E: Engine> Nest<'_, E> {
 
     fn sum_of_squares(&self, step: &Step, goal: Goal) -> Estimate<E::Scalar> {
         let live: Vec<_> = self.solver.live_diagrams(step).map(|(index, _)| Live { index, square: None }).collect();
-        let masses = self.known.iter().flatten().map(|mass| mass.get()).collect();
-        let legs = Legs { parent: self.mass.get(), daughters: self.daughters(), masses, fixed: &self.fixed };
+        let masses: Vec<_> = self.known.iter().flatten().copied().collect();
+        let legs = Legs { parent: self.mass, daughters: self.daughters(), masses: &masses, fixed: &self.fixed };
         step::width(self.solver.job, step, legs, &live, goal)
     }
 

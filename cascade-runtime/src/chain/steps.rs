@@ -72,7 +72,7 @@ impl<'a, E: Engine> Solver<'a, E> {
     }
 
     /// The width of an open step with all its legs on shell, before its channel's factor.
-    pub(super) fn step(&self, step: &Step, branch: &Branch, mass: E::Scalar) -> Estimate<E::Scalar> {
+    pub(super) fn step(&self, step: &Step, branch: &Branch, mass: Position<E::Scalar>) -> Estimate<E::Scalar> {
         let square = |(line, orderings): (usize, f64)| {
             let value = self.lines[line].ratio.scale(orderings);
             Estimate { value, error: self.lines[line].error * value.value() }
@@ -86,11 +86,11 @@ impl<'a, E: Engine> Solver<'a, E> {
             0 => self.share,
             lattices => LATTICE_SHARE * self.tolerance.min(1e-2) / f64::from(lattices),
         };
-        let masses = daughters.iter().map(|daughter| self.constant(daughter.mass)).collect();
+        let masses: SmallVec<[_; 4]> = daughters.iter().map(|own| Position::at(self.constant(own.mass))).collect();
         step::width(
             self.job,
             step,
-            Legs { parent: mass, daughters, masses, fixed: &[] },
+            Legs { parent: mass, daughters, masses: &masses, fixed: &[] },
             &live,
             Goal::relative(tolerance),
         )

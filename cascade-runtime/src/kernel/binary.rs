@@ -35,11 +35,12 @@ pub enum Binary {
 }
 
 impl Binary {
-    /// All but the loop functions, which stand only among the constants.
-    pub(super) fn of_formulas() -> impl Iterator<Item = Binary> {
+    pub(super) fn all() -> impl Iterator<Item = Binary> {
         use Binary::*;
         let parts = Analytic::ALL.into_iter().flat_map(|function| [Re(function), Im(function)]);
-        [Atan2, Add, Sub, Mul, Div, Modulo, Power, Real].into_iter().chain(parts)
+        let loops = [Loop::Scalar, Loop::Fermion, Loop::OddFermion, Loop::Vector];
+        let loops = loops.into_iter().flat_map(|function| [LoopRe(function), LoopIm(function)]);
+        [Atan2, Add, Sub, Mul, Div, Modulo, Power, Real].into_iter().chain(parts).chain(loops)
     }
 
     /// The function at `a` and `b`.

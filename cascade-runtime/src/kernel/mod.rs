@@ -24,6 +24,7 @@ pub use program::{Instruction, Op, Program};
 
 use crate::number::{Engine, Scalar};
 use crate::plan::{MAX_COMPONENTS, Plan};
+use crate::spins::Spins;
 
 /// The vectors of lanes in a column.
 pub const VECTORS: usize = 12;
@@ -117,6 +118,9 @@ pub trait Compiled: Sync {
     /// Its lines and vertices.
     #[doc(hidden)]
     fn plan(&self) -> &Plan;
+    /// What events need.
+    #[doc(hidden)]
+    fn spins(&self) -> &Spins;
     /// Computes the constants of a parameter point from [`Plan::inputs`], which [`Plan::factors`] follow.
     #[doc(hidden)]
     fn prepare<T: Scalar>(&self, inputs: &[T], constants: &mut [T]);

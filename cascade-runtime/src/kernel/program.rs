@@ -78,14 +78,14 @@ pub struct Program {
     pub registers: usize,
 }
 
-/// The operations of kernels, in the order of their codes.
+/// All operations, in the order of their codes.
 fn codes() -> Vec<Op> {
     use Op::*;
     let plain = [
         Literal, Constant, Fixed, Load, Store, Add, Sub, Mul, Scale, MulAdd, MulSub, NegMulAdd, Recip, Sqrt, Abs,
         Positive, Select,
     ];
-    plain.into_iter().chain(Function::ALL.map(Apply)).chain(super::Binary::of_formulas().map(Binary)).collect()
+    plain.into_iter().chain(Function::ALL.map(Apply)).chain(super::Binary::all().map(Binary)).collect()
 }
 
 impl Program {
@@ -100,7 +100,8 @@ impl Program {
     pub fn encode(&self) -> String {
         let counts = [self.registers, self.literals.len(), self.setup.len()].map(|count| count as u64);
         let codes = codes();
-        let code = |step: &Instruction| codes.iter().position(|op| *op == step.op).unwrap_or(0) as u32;
+        let code =
+            |step: &Instruction| codes.iter().position(|op| *op == step.op).expect("every operation has a code") as u32;
         let steps = self
             .setup
             .iter()

@@ -108,14 +108,15 @@ impl Tree {
     /// A line and its daughters, as the user spells them.
     fn step(plan: &Plan, node: &Node) -> (String, Vec<String>) {
         let spelled = |daughter: &Daughter| {
-            daughter.line.map_or_else(|| plan.names[daughter.name].to_string(), |line| plan.spelling(line))
+            let name = daughter.line.map_or_else(|| plan.names[daughter.name].to_string(), |line| plan.spelling(line));
+            name + daughter.polarisation.map_or("", |braces| &plan.names[braces])
         };
         (plan.spelling(node.line), plan.daughters_of(&plan.branches[node.branch]).iter().map(spelled).collect())
     }
 
     /// The places of the off-shell lines that `selector` names.
     pub fn matching(&self, plan: &Plan, selector: &str) -> Vec<usize> {
-        let bare = |name: &str| name.replace(['"', '*'], "").trim().to_owned();
+        let bare = |name: &str| unpolarised(name.trim()).replace(['"', '*'], "").trim().to_owned();
         let sorted = |mut names: Vec<String>| {
             names.sort();
             names
@@ -181,6 +182,11 @@ impl Tree {
         }
         single
     }
+}
+
+/// A spelling without its braces. Those inside quotes belong to the name.
+fn unpolarised(name: &str) -> &str {
+    name.strip_suffix('}').and_then(|rest| rest.rsplit_once('{')).map_or(name, |(plain, _)| plain)
 }
 
 /// Refuses a selector that names no line.

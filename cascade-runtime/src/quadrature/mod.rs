@@ -4,6 +4,7 @@
 
 mod adaptive;
 mod bundle;
+mod envelope;
 mod estimate;
 mod function;
 mod kept;
@@ -15,6 +16,7 @@ pub(crate) mod rule;
 
 pub(crate) use adaptive::{integrate, more_vectors};
 pub(crate) use bundle::{Bundle, KeptRules, Orders, Pass, Rules};
+pub(crate) use envelope::Envelope;
 pub use function::{Resonance, integrate_over_mass};
 pub(crate) use kept::{KeptIntegral, LEAST_LOSS, Landmarks, SHIFT_MARGIN};
 pub(crate) use layout::{Feature, Kind, MASS_EFFECT, Range, sort};

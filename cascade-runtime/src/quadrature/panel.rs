@@ -2,7 +2,7 @@
 
 use super::light_mass::{LightMass, RESOLVED};
 use super::rough_log2;
-use super::rule::{Mapped, NEEDLE, Stretch};
+use super::rule::{Mapped, NEEDLE, Stretch, ramp};
 use crate::kernel::VECTORS;
 use crate::number::{Arithmetic, Engine, LANES, Position, Scalar, Simd, complex_sqrt};
 
@@ -253,6 +253,20 @@ impl<T: Scalar> Panel<T> {
             squared_width: engine.splat(self.width * self.width),
             is_point: self.shape == Shape::Point,
         }
+    }
+}
+
+impl Panel<f64> {
+    /// The mass at any place of an interval's rule, between −1 and 1, and its derivative.
+    pub(super) fn at(&self, place: f64) -> (Position<f64>, f64) {
+        let [lower, upper] = [1.0 - place, 1.0 + place].map(|distance| ramp(self.stretch.get(), distance));
+        let [a, b] = self.ends;
+        let (t, slope) = (a * lower.0 + b * upper.0, b * upper.1 - a * lower.1);
+        if self.root == 0.0 {
+            return (self.anchor.shifted(t), slope);
+        }
+        let sum = t + 2.0 * self.centre;
+        (self.anchor.shifted(self.root * (t * sum + self.width * self.width)), slope * (sum + t))
     }
 }
 

@@ -110,6 +110,15 @@ pub static NEEDLE: Mapped = {
     rule
 };
 
+/// The share of one end in the point at the distance `x` from the other, for the stretch `h`; and its slope.
+pub fn ramp(h: f64, x: f64) -> (f64, f64) {
+    if h == 0.0 {
+        return (0.5 * x, 0.5);
+    }
+    let norm = (2.0 * h).sinh();
+    ((h * x).sinh() / norm, h * (h * x).cosh() / norm)
+}
+
 impl Mapped {
     /// The rule of `vectors` × [`LANES`] nodes.
     #[inline]
@@ -121,13 +130,9 @@ impl Mapped {
 
     fn compute(n: usize, h: f64) -> Mapped {
         let (gauss, mut rule) = (Gauss::with(n), Mapped::default());
-        let ramp = |x: f64| match h {
-            0.0 => (0.5 * x, 0.5),
-            _ => ((h * x).sinh() / (2.0 * h).sinh(), h * (h * x).cosh() / (2.0 * h).sinh()),
-        };
         for i in 0..n {
             let (vector, lane) = (i / LANES, i % LANES);
-            let (lower, upper) = (ramp(1.0 - gauss.nodes[i]), ramp(1.0 + gauss.nodes[i]));
+            let (lower, upper) = (ramp(h, 1.0 - gauss.nodes[i]), ramp(h, 1.0 + gauss.nodes[i]));
             rule.lower[vector][lane] = lower.0;
             rule.upper[vector][lane] = upper.0;
             rule.lower_weight[vector][lane] = -lower.1 * gauss.weights[i];

@@ -8,6 +8,7 @@ mod dalitz;
 mod four_bodies;
 mod kinematics;
 mod legendre;
+mod sampling;
 
 use crate::job::{Estimate, Job};
 use crate::kernel::{VECTORS, column};
@@ -15,6 +16,7 @@ use crate::number::{Engine, Position, Scalar};
 use crate::plan::{Amplitude, Daughter, Diagram, Propagator, Section, Step};
 use crate::quadrature::Goal;
 use kinematics::Momentum;
+pub(crate) use sampling::{Mixture, Point, Sampler};
 
 /// A diagram that has its couplings, with its square if that is known.
 pub(crate) struct Live<T> {
@@ -24,9 +26,9 @@ pub(crate) struct Live<T> {
 
 /// The particles that enter and leave a step.
 pub(crate) struct Legs<'a, E: Engine> {
-    pub parent: E::Scalar,
+    pub parent: Position<E::Scalar>,
     pub daughters: &'a [Daughter],
-    pub masses: Vec<E::Scalar>,
+    pub masses: &'a [Position<E::Scalar>],
     /// What the kernels read of those that are off shell.
     pub fixed: &'a [E::Lanes],
 }
@@ -37,6 +39,8 @@ pub(crate) struct Interference<'a, E: Engine> {
     step: &'a Step,
     live: &'a [Live<E::Scalar>],
     parent: E::Scalar,
+    /// The parent's mass, moved by what the daughters' have lost to rounding. Its distance from their sum is exact.
+    top: Position<E::Scalar>,
     daughters: &'a [Daughter],
     masses: Vec<E::Scalar>,
     fixed: &'a [E::Lanes],
@@ -49,7 +53,7 @@ pub(crate) struct Interference<'a, E: Engine> {
 pub(crate) fn width<E: Engine>(
     job: &Job<'_, E>,
     step: &Step,
-    Legs { parent, daughters, masses, fixed }: Legs<'_, E>,
+    legs: Legs<'_, E>,
     live: &[Live<E::Scalar>],
     goal: Goal,
 ) -> Estimate<E::Scalar> {
@@ -60,10 +64,8 @@ pub(crate) fn width<E: Engine>(
     if live.len() < 2 && live.iter().all(|diagram| diagram.square.is_some()) {
         return squares;
     }
-    let columns = Columns::new(job.engine, job.engine.literal(0.0), step.columns);
-    let kernels = Vec::new();
-    let interference = &mut Interference { job, step, live, parent, daughters, masses, fixed, kernels, columns };
-    match daughters.len() {
+    let interference = &mut Interference::new(job, step, legs, live);
+    match interference.daughters.len() {
         4 => four_bodies::integrate(interference, goal),
         _ => dalitz::integrate(interference, goal, squares),
     }
@@ -94,6 +96,14 @@ impl<T: Copy> Columns<T> {
 }
 
 impl<'a, E: Engine> Interference<'a, E> {
+    fn new(job: &'a Job<'a, E>, step: &'a Step, legs: Legs<'a, E>, live: &'a [Live<E::Scalar>]) -> Self {
+        let Legs { parent, daughters, masses, fixed } = legs;
+        let columns = Columns::new(job.engine, job.engine.literal(0.0), step.columns);
+        let top = masses.iter().fold(parent, |top, mass| top.shifted(Position::at(mass.get()).since(*mass)));
+        let (parent, masses) = (parent.get(), masses.iter().map(|mass| mass.get()).collect());
+        Interference { job, step, live, parent, top, daughters, masses, fixed, kernels: Vec::new(), columns }
+    }
+
     fn diagram(&self, live: &Live<E::Scalar>) -> &'a Diagram {
         &self.job.plan.diagrams[live.index]
     }

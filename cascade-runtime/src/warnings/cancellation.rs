@@ -8,6 +8,7 @@ use crate::evaluate::Integrable;
 use crate::kernel::{Call, Compiled};
 use crate::number::{Engine, Scalar};
 use crate::plan::{Derived, Plan};
+use crate::spins::Spins;
 
 /// The relative change from which a parameter or a width counts as moved.
 const NOTICED: f64 = 1e-6;
@@ -62,6 +63,9 @@ struct Prepared<'a, P> {
 impl<P: Compiled> Compiled for Prepared<'_, P> {
     fn plan(&self) -> &Plan {
         self.process.plan()
+    }
+    fn spins(&self) -> &Spins {
+        self.process.spins()
     }
     fn prepare<T: Scalar>(&self, _: &[T], constants: &mut [T]) {
         constants.iter_mut().zip(&self.constants).for_each(|(constant, given)| *constant = T::constant(*given));

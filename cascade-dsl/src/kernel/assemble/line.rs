@@ -160,6 +160,7 @@ impl Assembler<'_> {
         }
         let kernel = self.kernel(traced.title.clone(), &outputs, &traced.names);
         let daughters = Run::append(&mut self.plan.daughters, traced.daughters.iter().copied());
-        Branch { daughters, weight: traced.weight, kind: BranchKind::Vertex(Vertex { kernel, ..traced.vertex }) }
+        let kind = BranchKind::Vertex(Vertex { kernel, ..traced.vertex });
+        Branch { daughters, weight: traced.weight, kind, spins: traced.spins }
     }
 }

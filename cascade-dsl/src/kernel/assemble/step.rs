@@ -3,6 +3,7 @@
 use cascade_runtime::kernel::column;
 use cascade_runtime::plan::{Amplitude, Branch, BranchKind, Diagram, Propagator, Run, Section, Step};
 
+use super::spins::Source;
 use super::step_widths::{Radiation, StepWidths};
 use super::{Assembler, Product, watches};
 use crate::diagnostic::Result;
@@ -21,6 +22,12 @@ fn momentum_power(spin: Spin, is_massive: bool) -> usize {
 
 fn has_off_shell_leg(legs: &[&Leg]) -> bool {
     legs.iter().any(|leg| leg.off_shell.is_some())
+}
+
+/// A helicity depends on the direction of its particle, except for a massless fermion, where it is a chirality.
+fn has_polynomial_sum(leg: &Leg) -> bool {
+    let is_chiral = leg.spin == Spin::Fermion && leg.mass.is_zero() && leg.off_shell.is_none();
+    leg.polarisation.is_none() || leg.spin == Spin::Scalar || is_chiral
 }
 
 impl Assembler<'_> {
@@ -57,7 +64,7 @@ impl Assembler<'_> {
                 )));
             }
         }
-        let states = helicity.states();
+        let (states, colours) = (helicity.states(), helicity.colours());
         if found.is_empty() {
             return Ok(None);
         }
@@ -123,13 +130,10 @@ impl Assembler<'_> {
             has_off_shell_leg: has_off_shell_leg(&legs),
             kinds: Default::default(),
         };
-        // 1/n! for n identical subtrees.
-        let repeats: usize = (0..channel.len())
-            .map(|place| channel[..=place].iter().filter(|earlier| **earlier == channel[place]).count())
-            .product();
         Ok(Some(Branch {
             daughters: Run::append(&mut self.plan.daughters, daughters),
-            weight: 1.0 / repeats as f64,
+            weight: self.forest.weight(channel),
+            spins: self.note_channel(class, &legs, Source::Step(colours)),
             kind: BranchKind::Step(step),
         }))
     }
@@ -187,13 +191,16 @@ impl Assembler<'_> {
             *slot = Some(self.plan.propagators.len() + place);
         }
         let (kind, orderings) = self.forest.plant(tree, self.forest.classes[class].span, &|line| widths.of(line));
-        let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2) && !has_off_shell_leg(legs);
+        let is_chain = vertices.iter().all(|vertex| vertex.children.len() == 2)
+            && !has_off_shell_leg(legs)
+            && legs.iter().all(|leg| leg.polarisation.is_none());
         let square =
             if is_chain { self.line(kind, Basis::Full)?.map(|line| (self.known[line].twin, orderings)) } else { None };
         let (name, strength) = (self.name(&tree.text(model)), self.constant(strength));
         let watches = self.watch(&formulas, legs);
         let watches = Run::append(&mut self.plan.pair_watches, watches);
-        let (amplitudes, is_polynomial) = (Run::default(), formulas.is_empty());
+        let (amplitudes, is_polynomial) =
+            (Run::default(), formulas.is_empty() && legs.iter().all(|leg| has_polynomial_sum(leg)));
         Ok((Diagram { name, kind, strength, square, propagators: lines, amplitudes, is_polynomial, watches }, power))
     }
 }

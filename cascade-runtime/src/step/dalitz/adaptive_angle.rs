@@ -54,11 +54,14 @@ pub(super) fn integrate<E: Engine>(step: &mut Interference<'_, E>, whole: Goal) 
     let engine = step.job.engine;
     let live = step.live;
     step.choose_kernels(|diagram| live.iter().any(|own| own.index == diagram));
-    let (singularities, rounding) = singularities(step);
-    // A pair without peaks of its own would leave all to the inner integrals, which are many.
-    let count = |bits: &u8| singularities.iter().filter(|own| own.bits == *bits).count();
+    let (mut singularities, rounding) = singularities(step);
+    let resting = resting(step);
+    // Slices beside a polarised daughter never pass its singularity. And a pair without peaks of its own would leave all
+    // to the inner integrals, which are many.
+    let count = |bits: &u8| [&resting, &singularities].map(|all| all.iter().filter(|own| own.bits == *bits).count());
     let bits = PAIRS.into_iter().max_by_key(count).unwrap_or(PAIRS[0]);
     let slicing = Slicing::new(step, bits);
+    singularities.extend(resting.into_iter().filter(|own| own.bits != bits));
     let (own, crossed): (Vec<_>, Vec<_>) = singularities.into_iter().partition(|own| own.bits == bits);
 
     let mut features = vec![slicing.rise()];
@@ -105,6 +108,17 @@ fn singularities<E: Engine>(step: &Interference<'_, E>) -> (Vec<Singularity<E::S
         }));
     }
     (all, rounding)
+}
+
+/// For each polarised daughter with a mass, the mass of the other two at which it rests. Its helicity has no axis there.
+fn resting<E: Engine>(step: &Interference<'_, E>) -> Vec<Singularity<E::Scalar>> {
+    let is_polarised =
+        |place: &usize| step.daughters[*place].polarisation.is_some() && step.masses[*place].value() > 0.0;
+    let singularity = |place: usize| {
+        let (mass, width) = (step.parent - step.masses[place], Scalar::constant(0.0));
+        Singularity { bits: 0b111 ^ 1 << place, mass, width, kind: Kind::Fall }
+    };
+    (0..3).filter(is_polarised).map(singularity).collect()
 }
 
 impl<T: Scalar> Singularity<T> {

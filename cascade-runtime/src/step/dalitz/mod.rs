@@ -26,7 +26,7 @@ pub(super) fn integrate<E: Engine>(
     if !step.is_polynomial() {
         return adaptive_angle::integrate(step, goal);
     }
-    if step.step.has_off_shell_leg {
+    if step.step.has_off_shell_leg || step.daughters.iter().any(|own| own.polarisation.is_some()) {
         return without_squares(step, goal);
     }
     let rest = exact_angle::integrate(step, Goal { floor: squares.value.value(), ..goal });

@@ -71,7 +71,7 @@ impl<T: Scalar> Slicing<T> {
         Slicing {
             order: [(third + 1) % 3, (third + 2) % 3, third],
             threshold: step.threshold(bits),
-            ceiling: Position::at(step.parent).shifted(-step.masses[third]),
+            ceiling: step.top.shifted(-step.masses[third]),
         }
     }
 

@@ -57,7 +57,7 @@ impl<T: Scalar> Axis<T> {
     pub fn flat<E: Engine<Scalar = T>>(step: &Interference<'_, E>, daughters: u8) -> Self {
         let (end, direction) = match daughters.count_ones() {
             2 => (step.threshold(daughters), 1.0),
-            _ => (Position::at(step.parent).minus(step.threshold(ALL ^ daughters)), -1.0),
+            _ => (step.top.minus(step.threshold(ALL ^ daughters)), -1.0),
         };
         let spare = step.spare();
         Axis { daughters, end, direction, centre: spare.scale(0.5), width: spare, pole: None, rival: None }

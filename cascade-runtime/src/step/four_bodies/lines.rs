@@ -22,7 +22,7 @@ impl<E: Engine> Interference<'_, E> {
 
     /// The parent's mass less the daughters'. It is the length of every line's range.
     pub(super) fn spare(&self) -> E::Scalar {
-        Position::at(self.parent).since(self.threshold(ALL))
+        self.top.since(self.threshold(ALL))
     }
 
     /// How far a line's pole lies above its threshold.

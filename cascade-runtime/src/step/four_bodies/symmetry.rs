@@ -28,10 +28,10 @@ impl Exchange {
         let identity = Exchange { daughters: [0, 1, 2, 3], families: (0..families.len()).collect() };
         let known: Vec<_> = families.iter().map(|family| identity.shapes(step, family)).collect();
         let kind = |daughter: usize| {
-            let Daughter { name, line, .. } = step.daughters[daughter];
+            let Daughter { name, line, polarisation, .. } = step.daughters[daughter];
             // Off shell, each has a mass of its own.
             let is_off_shell = line.is_some_and(|line| step.job.plan.lines[line].off_shell);
-            (name, line, is_off_shell.then_some(daughter))
+            (name, line, polarisation, is_off_shell.then_some(daughter))
         };
         let mut exchanges = vec![identity];
         for daughters in orders().skip(1).filter(|order| (0..4).all(|own| kind(own) == kind(order[own]))) {
