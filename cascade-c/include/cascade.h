@@ -11,8 +11,8 @@
 //
 // Threads. Any number of threads may share a handle while they pass it as `const`. That is always so for a
 // CascadeModel, a CascadeProcess, a CascadeTable and CascadeTexts. A call that takes a handle without `const` must be
-// the only one that uses it, so give each thread its own CascadeParams to change and its own CascadeWarm. Any handle
-// may move to another thread. The message belongs to the calling thread. The library starts no thread.
+// the only one that uses it, so give each thread its own CascadeParams to change, CascadeWarm and CascadeEvents. Any
+// handle may move to another thread. The message belongs to the calling thread. The library starts no thread.
 
 #ifndef CASCADE_H
 #define CASCADE_H
@@ -51,6 +51,9 @@ typedef enum CascadeStatus {
   CASCADE_STATUS_INTERNAL = 11,
 } CascadeStatus;
 
+// The events of a process at one parameter point.
+typedef struct CascadeEvents CascadeEvents;
+
 // A model, with the channels that its tables have compiled so far.
 typedef struct CascadeModel CascadeModel;
 
@@ -71,6 +74,34 @@ typedef struct CascadeTexts CascadeTexts;
 
 // A process that keeps its nodes between calls while they meet the tolerance, so that a fit sees a smooth function.
 typedef struct CascadeWarm CascadeWarm;
+
+// A particle of an event.
+typedef struct CascadeParticle {
+  // As process text spells it.
+  const char *name;
+  // Its PDG code, or 0 if the model gives it none.
+  int64_t pdg;
+  // Whether it does not decay.
+  bool is_final;
+  // Its mother's place in the event; -1 for the parent.
+  int32_t mother;
+  // E, px, py and pz.
+  double momentum[4];
+  // Its invariant mass.
+  double mass;
+  // The tags of its colour and anticolour lines, as in a Les Houches file.
+  int32_t colours[2];
+} CascadeParticle;
+
+// One decay, down to its final particles.
+typedef struct CascadeEvent {
+  // The parent comes first, and each other particle after its mother.
+  const struct CascadeParticle *particles;
+  // Their number.
+  size_t count;
+  // 1, except where a rejection's bound was too low. It then makes up for that.
+  double weight;
+} CascadeEvent;
 
 // A width in GeV.
 typedef struct CascadeWidth {
@@ -123,6 +154,21 @@ typedef struct CascadeChannel {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Readies unweighted events with all spin correlations. The parent's `momentum` is px, py and pz, or NULL for one at
+// rest.
+enum CascadeStatus cascade_events_new(const struct CascadeProcess *process,
+                                      const struct CascadeParams *params,
+                                      const struct CascadeOptions *options,
+                                      uint64_t seed,
+                                      const double *momentum,
+                                      struct CascadeEvents **events);
+
+// The event with this number, which depends on nothing else but the seed. Its particles are valid until the next call.
+enum CascadeStatus cascade_events_get(struct CascadeEvents *events, uint64_t number, struct CascadeEvent *event);
+
+// Releases the events.
+void cascade_events_free(struct CascadeEvents *events);
 
 // The built-in Standard Model.
 enum CascadeStatus cascade_model_standard(struct CascadeModel **model);

@@ -7,6 +7,7 @@
 #![allow(unsafe_code)]
 
 mod arguments;
+mod events;
 mod model;
 mod options;
 mod params;

@@ -33,7 +33,7 @@ impl From<Width> for CascadeWidth {
 #[derive(Clone)]
 pub struct CascadeProcess {
     model: Model,
-    process: Process,
+    pub(crate) process: Process,
 }
 
 /// A process that keeps its nodes between calls while they meet the tolerance, so that a fit sees a smooth function.
@@ -44,7 +44,7 @@ pub struct CascadeWarm {
 }
 
 impl CascadeProcess {
-    fn prepare<'a>(
+    pub(crate) fn prepare<'a>(
         &'a self,
         params: Option<&'a CascadeParams>,
         names: &'a [&'a str],

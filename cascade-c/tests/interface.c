@@ -254,6 +254,30 @@ static void null_pointers_are_refused(void) {
     cascade_params_free(params);
 }
 
+static void events_conserve_momentum_and_depend_only_on_their_number(void) {
+    CascadeParams *params = defaults();
+    CascadeEvents *events;
+    CascadeEvent event;
+    const double boost[3] = {0, 0, 300};
+    OK(cascade_events_new(top, params, NULL, 1, boost, &events));
+    OK(cascade_events_get(events, 7, &event));
+    EXPECT(event.count == 5 && event.weight == 1 && event.particles[0].pdg == 6 && event.particles[0].mother == -1);
+    double along = 0;
+    for (size_t place = 0; place < event.count; place++) {
+        along += event.particles[place].is_final ? event.particles[place].momentum[3] : 0;
+    }
+    EXPECT(is_close(along, 300, 1e-12) && strcmp(event.particles[1].name, "b") == 0);
+    const double energy = event.particles[1].momentum[0];
+    OK(cascade_events_get(events, 0, &event));
+    EXPECT(event.particles[1].momentum[0] != energy);
+    OK(cascade_events_get(events, 7, &event));
+    EXPECT(event.particles[1].momentum[0] == energy);
+    REFUSES_NULL(cascade_events_get(events, 0, NULL));
+    cascade_events_free(events);
+    REFUSES_NULL(cascade_events_new(top, NULL, NULL, 1, NULL, &events));
+    cascade_params_free(params);
+}
+
 int main(int count, char **arguments) {
     EXPECT(count == 2 && *cascade_message() == '\0' && strchr(cascade_version(), '.'));
     OK(cascade_model_standard(&sm));
@@ -262,6 +286,7 @@ int main(int count, char **arguments) {
     windows_add_up_and_warm_agrees_with_cold();
     an_auto_width_is_the_total_of_its_table();
     corrections_reach_widths_and_tables();
+    events_conserve_momentum_and_depend_only_on_their_number();
     cards_round_trip(arguments[1]);
     failures_and_warnings_name_their_cause();
     null_pointers_are_refused();

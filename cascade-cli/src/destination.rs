@@ -14,16 +14,18 @@ pub enum Format {
     Slha,
     Latex,
     Svg,
+    LesHouches,
 }
 
 /// The extensions that promise each format. Any other, such as `.dat` or `.txt`, may hold anything.
-const PROMISES: [(Format, &[&str]); 6] = [
+const PROMISES: [(Format, &[&str]); 7] = [
     (Format::Text, &[]),
     (Format::Csv, &["csv"]),
     (Format::Json, &["json", "jsonl", "ndjson"]),
     (Format::Slha, &["slha"]),
     (Format::Latex, &["tex"]),
     (Format::Svg, &["svg"]),
+    (Format::LesHouches, &["lhe", "lhef"]),
 ];
 /// Those that promise a format which cascade never writes.
 const FOREIGN: [&str; 18] = [
@@ -40,6 +42,7 @@ impl Format {
             Format::Slha => "an SLHA card",
             Format::Latex => "LaTeX",
             Format::Svg => "SVG",
+            Format::LesHouches => "Les Houches events",
         }
     }
 
@@ -56,7 +59,7 @@ impl Format {
         }
         let alternative = match (self, promised) {
             (Format::Svg, _) => ". `rsvg-convert` or Inkscape makes PDF and PNG from that",
-            (Format::Text | Format::Csv, Some(Format::Json)) => ", or add --json",
+            (Format::Text | Format::Csv | Format::LesHouches, Some(Format::Json)) => ", or add --json",
             (Format::Json, Some(Format::Csv)) => ", or leave out --json",
             (Format::Text, Some(Format::Slha)) => ", or add --slha",
             (Format::Text, Some(Format::Latex)) => ", or add --latex",

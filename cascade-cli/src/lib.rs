@@ -11,6 +11,7 @@ mod progress;
 mod scan;
 mod settings;
 mod setup;
+mod shard;
 mod windows;
 
 use std::ffi::OsString;
@@ -18,7 +19,7 @@ use std::io::{ErrorKind, Write};
 
 use clap::{CommandFactory, Parser};
 
-/// Decay widths, decay tables and scans. Units are GeV.
+/// Decay widths, decay tables, scans and events. Units are GeV.
 #[derive(Parser)]
 #[command(name = "cascade", version, after_help = EXAMPLES)]
 enum Command {
@@ -30,6 +31,8 @@ enum Command {
     Scan(scan::Arguments),
     /// dΓ/dm of an off-shell line
     Spectrum(commands::spectrum::Arguments),
+    /// Unweighted events with all spin correlations, as a Les Houches file or as JSON
+    Events(commands::events::Arguments),
     /// The diagrams, the unrolled traces and the remaining integrals of a process
     Explain(commands::explain::Arguments),
     /// A model's particles, labels and parameters
@@ -45,6 +48,7 @@ const EXAMPLES: &str = "Examples:
   cascade table n2 --model ufo_mssm --card param_card.dat --slha
   cascade scan --table H --vary m_h=100:400:61 --plot ratios.svg
   cascade spectrum \"H -> Z* Z*, Z* -> l l\" --line \"Z*\" --masses 1:120:120
+  cascade events \"t{+} -> b W+*, W+* -> e+ ve\" --count 10000 --seed 1 -o top.lhe
   cascade explain \"H -> t b~ W-\" --latex";
 
 fn execute(command: Command) -> anyhow::Result<()> {
@@ -53,6 +57,7 @@ fn execute(command: Command) -> anyhow::Result<()> {
         Command::Table(arguments) => commands::table::run(&arguments),
         Command::Scan(arguments) => scan::run(&arguments),
         Command::Spectrum(arguments) => commands::spectrum::run(&arguments),
+        Command::Events(arguments) => commands::events::run(&arguments),
         Command::Explain(arguments) => commands::explain::run(&arguments),
         Command::Particles(arguments) => commands::particles::run(&arguments),
         Command::Model => output::print(cascade::engine::Model::STANDARD_TEXT.trim_end()),

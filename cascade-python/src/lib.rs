@@ -4,6 +4,7 @@
 
 mod card;
 mod cores;
+mod events;
 mod exception;
 mod model;
 mod params;
@@ -19,6 +20,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::card::Card;
+    #[pymodule_export]
+    use crate::events::Events;
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString, PyTuple};
 
 use crate::cores::THREADS;
+use crate::events::{Events, Sample};
 use crate::exception::located;
 use crate::params::Params;
 use crate::points::{Outcome, Points, Record, floats};
@@ -150,6 +151,22 @@ impl Process {
             let squares =
                 parts.squares.into_iter().map(|square| (vec![square.diagram], pair(square.width).to_vec(), Vec::new()));
             Ok([whole].into_iter().chain(squares).collect())
+        })
+    }
+
+    /// A source of events, and the warnings at its point.
+    fn events(
+        &self,
+        py: Python<'_>,
+        params: &Params,
+        options: &Options,
+        seed: u64,
+        momentum: [f64; 3],
+    ) -> PyResult<(Events, Vec<String>)> {
+        released(py, || {
+            let prepared = self.model.prepare(&self.process, &params.values, &[], &options.0)?;
+            let (process, params, options) = (Arc::clone(&self.process), prepared.params().clone(), options.0.clone());
+            Ok((Events::new(Sample { process, params, options, seed, momentum })?, prepared.warnings()))
         })
     }
 

@@ -25,7 +25,7 @@ def check(model: cascade.Model, point: dict[str, float], case: dict[str, Any]) -
     assert abs(width.value - case["width"]) <= width.error + 4 * case["relative_error"] * case["width"]
 
 
-OF_STANDARD_MODEL = ["chains.json", "all-diagrams.json", "radiation.json", "mixed-steps.json"]
+OF_STANDARD_MODEL = ["chains.json", "all-diagrams.json", "radiation.json", "mixed-steps.json", "polarised.json"]
 
 
 @pytest.mark.parametrize(("point", "case"), [case for file in OF_STANDARD_MODEL for case in cases(file)])

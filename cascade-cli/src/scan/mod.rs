@@ -23,7 +23,7 @@ use figure::{Figure, Quantity};
 use file::Mark;
 pub use grid::Grid;
 use partial::Partial;
-use point::{Point, Points, Shard};
+use point::{Point, Points};
 use rows::Rows;
 use sample::Sample;
 use subject::{Outcome, Subject, Task};
@@ -32,6 +32,7 @@ use tally::Tally;
 use crate::output::{Destination, Format, note, warn};
 use crate::progress;
 use crate::setup::{ModelArguments, Setup};
+use crate::shard::Shard;
 use crate::windows::Windows;
 
 /// Batches grow while they are quicker than this, to keep the cores busy.

@@ -10,12 +10,12 @@ use cascade::engine::write_atomically;
 use serde_json::Value;
 
 use super::identity::differences;
-use super::point::Shard;
 use super::rows::Rows;
 use super::sample::Sample;
 use super::tally::Tally;
 use crate::destination::is_among;
 use crate::output::{note, warn};
+use crate::shard::Shard;
 
 /// What shells report for a program that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;

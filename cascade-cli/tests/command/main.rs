@@ -3,6 +3,7 @@
 mod auto_widths;
 mod cards;
 mod destinations;
+mod events;
 mod explain;
 mod job_files;
 mod known_tables;

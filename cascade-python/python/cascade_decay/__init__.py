@@ -23,6 +23,7 @@ from .errors import (
     ProcessError,
     UnsupportedError,
 )
+from .events import Events
 from .model import Model, Particle
 from .process import Process, Warm
 from .results import Breakdown, Channel, Gradient, Width
@@ -37,6 +38,7 @@ __all__ = [
     "CascadeWarning",
     "Channel",
     "Error",
+    "Events",
     "Gradient",
     "InternalError",
     "Model",

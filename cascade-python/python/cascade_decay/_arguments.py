@@ -57,6 +57,13 @@ def single(name: str, value: object) -> float | None:
     return float(array)
 
 
+def whole_number(name: str, value: object) -> int:
+    """One that fits into 63 bits. A float such as 1e6 will do."""
+    if isinstance(value, int | float | np.integer | np.floating) and 0 <= float(value) < 2**63 and value == int(value):
+        return int(value)
+    raise ArgumentError(f"`{name}` must be a whole number from 0 to 2**63, not {value!r}")
+
+
 def at_one_point(params: _native.Params, values: Mapping[str, object]) -> _native.Params:
     return params.changed([(name, single(name, values[name])) for name in name_list(values)])
 

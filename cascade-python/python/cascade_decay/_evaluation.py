@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._arguments import Array, Errors
+from ._arguments import Array, Errors, at_one_point
 from ._points import Points
 from ._warnings import Warner
 from .errors import PointError
+from .events import Events, gather
 from .results import Breakdown, Channel, Gradient, Width
 
 
@@ -80,6 +81,16 @@ class Evaluation:
         whole = records.pop(()) if records else points.missing(4)
         squares = {diagram: _width(points, rows) for (diagram,), rows in records.items()}
         return Breakdown(_width(points, whole), squares, _width(points, whole[2:]))
+
+    def events(
+        self, numbers: range, seed: int, momentum: list[float], values: dict[str, Any], options: _native.Options
+    ) -> Events:
+        params = at_one_point(self.params, values)
+        source, warnings = self.native.events(params, options, seed, momentum)
+        warnings += self.native.without_effect(params, [*values], options)
+        events = gather(source, numbers.start, len(numbers), warnings)
+        self.warner.give(events.warnings)
+        return events
 
     def warnings(self, points: Points, options: _native.Options) -> tuple[str, ...]:
         points.records(lambda block: self.native.checks(block, options))

@@ -1,4 +1,4 @@
-"""Processes: widths, gradients, spectra, channels and diagrams."""
+"""Processes: widths, gradients, spectra, channels, diagrams and events."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import Errors, Parameters, Windows, merged, name_list, options, real_array
+from ._arguments import Errors, Parameters, Windows, merged, name_list, options, real_array, whole_number
 from ._evaluation import Evaluation
 from ._warnings import Warner
 from .errors import ArgumentError
+from .events import Events
 from .results import Breakdown, Channel, Gradient, Width
 
 if TYPE_CHECKING:
@@ -194,6 +195,34 @@ class Process:
         chosen = options(tolerance, corrected, windows, windows_any)
         points = self._engine.points(merged(parameters, named), chosen, errors)
         return self._engine.diagrams(points, chosen)
+
+    def events(
+        self,
+        count: int,
+        parameters: Parameters = None,
+        *,
+        seed: int = 0,
+        first: int = 0,
+        momentum: ArrayLike = (0, 0, 0),
+        tolerance: float | None = None,
+        corrected: bool = False,
+        windows: Windows = None,
+        windows_any: Windows = None,
+        **named: ArrayLike,
+    ) -> Events:
+        """Unweighted events with all spin correlations, at one parameter point.
+
+        They have the numbers from `first` on, and event n depends only on the `seed` and on n. The parent's `momentum`
+        is px, py and pz. See `Process` for the other arguments.
+        """
+        components = real_array("`momentum`", momentum, ArgumentError)
+        if components.shape != (3,):
+            raise ArgumentError("`momentum` is px, py and pz; the energy follows from the mass")
+        start = whole_number("first", first)
+        numbers = range(start, start + whole_number("count", count))
+        chosen = options(tolerance, corrected, windows, windows_any)
+        values = merged(parameters, named)
+        return self._engine.events(numbers, whole_number("seed", seed), components.tolist(), values, chosen)
 
     def warnings(
         self, parameters: Parameters = None, *, corrected: bool = False, **named: ArrayLike

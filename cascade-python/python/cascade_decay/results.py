@@ -31,7 +31,7 @@ def _same(first: Any, second: Any) -> bool:
     if isinstance(first, dict):
         return first.keys() == second.keys() and all(_same(first[key], second[key]) for key in first)
     if isinstance(first, float | np.ndarray) or isinstance(second, np.ndarray):
-        return np.array_equal(first, second, equal_nan=True)
+        return np.array_equal(first, second, equal_nan=np.asarray(first).dtype.kind == "f")
     return bool(first == second)
 
 
