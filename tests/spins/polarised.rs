@@ -1,5 +1,7 @@
 //! Widths with polarised particles.
 
+use std::f64::consts::PI;
+
 use cascade::prelude::*;
 use cascade_engine::Model;
 use proptest::prelude::*;
@@ -25,8 +27,8 @@ fn reference_widths() {
 #[test]
 fn the_macro_has_them_with_gradients() {
     let p = sm::Params::default();
-    let lines = cascade! { H -> Z*{0} Z{T}*, Z* -> e+ e-{L} };
-    let text = "H -> Z*{0} Z*{T}, Z* -> e+ e-{-}";
+    let lines = cascade! { H -> Z*{T} Z{T}*, Z* -> e+ e-{L} };
+    let text = "H -> Z*{T} Z*{T}, Z* -> e+ e-{-}";
     assert_close(support::width(lines, &p), value(&Model::standard(), text, &[]), 1e-8);
     let options = Options::default().tolerance(1e-12);
     assert_gradient(lines, &p, &["m_h", "m_z", "width_z"], &options);
@@ -122,6 +124,24 @@ fn a_suppressed_helicity_keeps_its_digits() {
     let x = (p.m_e / p.m_w).powi(2);
     let share = support::width(cascade! { W- -> e-{R} ve~ }, &p) / support::width(cascade! { W- -> e- ve~ }, &p);
     assert_close(share, x / (2.0 + x), 1e-12);
+}
+
+/// Across its cut a loop keeps the helicity of its fermions. So for the coupling a + i b γ5 the photons of negative and of
+/// positive helicity have a F ± i b F′, with the textbook functions of a scalar and of a pseudoscalar.
+#[test]
+fn a_loop_that_violates_cp_prefers_one_helicity() {
+    let model = Model::parse(
+        "use sm; scalar S { mass: 500 } fermion F F~ { mass: 100, charge: -1 }
+         vertex F~ F a = -i * 0.3 * gamma(3); vertex F~ F S = -i * ((1 + i) * PR + (1 - i) * PL);",
+    )
+    .unwrap();
+    let tau: f64 = 2.5 * 2.5;
+    let logarithm = 2.0 * (1.0 - 1.0 / tau).sqrt().atanh();
+    let [re, im] = [(PI * PI - logarithm * logarithm) / 4.0, PI * logarithm / 2.0];
+    let scalar = [1.0 + (1.0 - 1.0 / tau) * re, (1.0 - 1.0 / tau) * im];
+    let square = |sign: f64| (scalar[0] - sign * im).powi(2) + (scalar[1] + sign * re).powi(2);
+    let [negative, positive] = ["S -> a{-} a{-}", "S -> a{+} a{+}"].map(|text| value(&model, text, &[]));
+    assert_close(negative / positive, square(1.0) / square(-1.0), 1e-12);
 }
 
 #[test]

@@ -173,7 +173,8 @@ fn structures() -> [Structure; 2] {
     let term = |coefficient, factors| Monomial { coefficient, factors };
     let diagonal = term(Exact::I, vec![tensor(Symbol::Metric, &[2, 3]), momentum(-1, 2), momentum(-1, 3)]);
     let crossed = term(-Exact::I, vec![momentum(2, 3), momentum(3, 2)]);
-    let odd = term(Exact::I, vec![tensor(Symbol::Epsilon, &[2, 3, -1, -2]), momentum(-1, 2), momentum(-2, 3)]);
+    // A pseudoscalar coupling brings an i of its own.
+    let odd = term(-Exact::ONE, vec![tensor(Symbol::Epsilon, &[2, 3, -1, -2]), momentum(-1, 2), momentum(-2, 3)]);
     [Structure(vec![diagonal, crossed]), Structure(vec![odd])]
 }
 
