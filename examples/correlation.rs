@@ -53,7 +53,7 @@ fn main() -> Result<(), Failure> {
         .margin(20)
         .x_label_area_size(45)
         .y_label_area_size(65)
-        .build_cartesian_2d(0.0..PI, 0.0..0.7)?;
+        .build_cartesian_2d(0.0..PI, 0.0..0.8)?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("angle between e⁺ and μ⁻, each in its W's rest frame").y_desc("probability per radian");
     mesh.light_line_style(TRANSPARENT).label_style(("sans-serif", 16)).draw()?;

@@ -60,7 +60,7 @@ struct Page<'a> {
 impl Page<'_> {
     fn channels(&self, channels: &[Channel<'_>]) -> String {
         if channels.is_empty() {
-            return self.markup.line("All couplings vanish, so the width is 0.");
+            return self.markup.line("All amplitudes vanish, so the width is 0.");
         }
         let mut started = Vec::new();
         let mut text = String::new();
