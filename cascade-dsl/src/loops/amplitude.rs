@@ -1,7 +1,7 @@
 //! The sum over the particles in a loop, as a vertex between three particles on shell.
 //!
-//! It is i (c [k₁·k₂ g^μν − k₂^μ k₁^ν] + c′ ε^μνρσ k₁ρ k₂σ). Each particle adds q₁ q₂ (∂m² / ∂S) / (16 π² m²) times its loop
-//! function to c. The two terms do not interfere once the polarisations are summed.
+//! It is i (c [k₁·k₂ g^μν − k₂^μ k₁^ν] + i c′ ε^μνρσ k₁ρ k₂σ). Each particle adds q₁ q₂ (∂m² / ∂S) / (16 π² m²) times its loop
+//! function to c, and a fermion's coupling with γ5 adds to c′. The two terms interfere only in polarised widths and events.
 
 use std::f64::consts::PI;
 
@@ -173,7 +173,6 @@ fn structures() -> [Structure; 2] {
     let term = |coefficient, factors| Monomial { coefficient, factors };
     let diagonal = term(Exact::I, vec![tensor(Symbol::Metric, &[2, 3]), momentum(-1, 2), momentum(-1, 3)]);
     let crossed = term(-Exact::I, vec![momentum(2, 3), momentum(3, 2)]);
-    // A pseudoscalar coupling brings an i of its own.
     let odd = term(-Exact::ONE, vec![tensor(Symbol::Epsilon, &[2, 3, -1, -2]), momentum(-1, 2), momentum(-2, 3)]);
     [Structure(vec![diagonal, crossed]), Structure(vec![odd])]
 }
