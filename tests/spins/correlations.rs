@@ -5,7 +5,7 @@ use cascade::prelude::*;
 use cascade_engine::Model;
 use serde_json::Value;
 
-use crate::{Settings, all_spins, assert_agree, mean, momentum, point, sample, sample_with, squared_mass, support};
+use crate::{Settings, assert_agree, every_line, mean, momentum, point, sample, sample_with, squared_mass, support};
 
 fn mass(event: &Event, names: &[&str]) -> f64 {
     squared_mass(momentum(event, names)).max(0.0).sqrt()
@@ -98,7 +98,7 @@ fn a_line_of_each_spin_passes_on_what_a_step_does() {
         ("P{+} -> u N*, N* -> b v", "P{+} -> u b v without F R", bosons),
         ("P{+} -> u R*, R* -> b v", "P{+} -> u b v without F N", bosons),
     ] {
-        assert_alike(&all_spins(), [chain, step], finals, &[], 20_000);
+        assert_alike(&every_line(), [chain, step], finals, &[], 20_000);
     }
 }
 
@@ -111,7 +111,7 @@ fn an_on_shell_line_passes_on_what_a_narrow_one_does() {
         ("P{+} -> u N*, N* -> b v", bosons),
         ("P{+} -> u R*{+}, R* -> b v", bosons),
     ] {
-        assert_alike(&all_spins(), [&text.replace('*', ""), text], finals, &[("W", 1e-16)], 20_000);
+        assert_alike(&every_line(), [&text.replace('*', ""), text], finals, &[("W", 1e-16)], 20_000);
     }
 }
 

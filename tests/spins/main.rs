@@ -17,10 +17,10 @@ type Momentum = [f64; 4];
 /// What is left between two means of a number that is the same in all events.
 const ROUNDING: f64 = 1e-12;
 /// Particles of every spin, with couplings that keep neither parity nor CP.
-const ALL_SPINS: &str = include_str!("../models/all_spins.cascade");
+const EVERY_LINE: &str = include_str!("../models/every_line.cascade");
 
-fn all_spins() -> Model {
-    Model::parse(ALL_SPINS).unwrap_or_else(|error| panic!("{error}"))
+fn every_line() -> Model {
+    Model::parse(EVERY_LINE).unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn point(model: &Model, settings: Settings<'_>) -> Params {

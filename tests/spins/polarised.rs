@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::support::{self, assert_close, assert_gradient, sm_with};
-use crate::{Settings, all_spins, width};
+use crate::{Settings, every_line, width};
 
 fn value(model: &Model, text: &str, settings: Settings<'_>) -> f64 {
     width(model, text, settings, &Options::default()).value
@@ -57,7 +57,7 @@ proptest! {
 
     #[test]
     fn parts_add_up_for_every_spin(line in 120.0..220.0, total in 2.0..50.0, light in 0.0..40.0) {
-        let (model, settings) = (all_spins(), &[("M", line), ("W", total), ("mb", light)]);
+        let (model, settings) = (every_line(), &[("M", line), ("W", total), ("mb", light)]);
         for (text, parts) in [
             ("P -> a V{}", VECTOR),
             ("P -> a{} V", FERMION),
@@ -109,7 +109,7 @@ fn parts_add_up_with_labels_identical_particles_loops_and_steps() {
 #[test]
 fn a_step_with_one_diagram_equals_its_chain() {
     let [step, chain] =
-        ["P -> a{+} b c~ without S T", "P -> a{+} V*, V* -> b c~"].map(|own| value(&all_spins(), own, &[]));
+        ["P -> a{+} b c~ without S T", "P -> a{+} V*, V* -> b c~"].map(|own| value(&every_line(), own, &[]));
     assert_close(step, chain, 3e-8);
     let sm = Model::standard();
     let [step, chain] =
